@@ -1,0 +1,1 @@
+"""The household as a Mesa agent that works in anyone's model."""

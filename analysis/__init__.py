@@ -1,0 +1,1 @@
+"""Crisis statistics, fixed points and phases."""

@@ -1,0 +1,1 @@
+"""A heterogeneous self-reflexive DSGE model."""

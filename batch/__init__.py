@@ -1,0 +1,1 @@
+"""Parameter studies: design, execution and the result store."""

@@ -1,0 +1,1 @@
+"""The `rdsge` command: parse, call, print."""

@@ -1,0 +1,48 @@
+"""The `rdsge` entry point: the list of commands, and how failures reach the user."""
+
+import io
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from reflexive_dsge.cli.terminal import remark
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.version import VERSION
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"reflexive-dsge {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate confidence crises that cascade through social classes."""
+
+
+def main() -> None:
+    """Exit with 2 for bad input, 1 for a failure of the machine, and 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # legacy code pages have no Greek letters
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    try:
+        app()
+    except InputError as error:
+        remark(f"Error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        remark("Error: the machine ran out of memory. Use fewer households or steps.")
+        sys.exit(1)
+    except OSError as error:
+        remark(f"Error: {error}")
+        sys.exit(1)

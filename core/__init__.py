@@ -1,0 +1,1 @@
+"""The economics on plain arrays: parameters, skills, network, shocks, the step and its record."""

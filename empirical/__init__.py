@@ -1,0 +1,1 @@
+"""Household surveys, their regressions, and calibration against them."""

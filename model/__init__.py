@@ -1,0 +1,1 @@
+"""The economy as a Mesa model."""

@@ -1,0 +1,1 @@
+"""Interventions, and paired experiments that measure their effects."""

@@ -1,0 +1,46 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def surveys():
+    """The folder of real surveys, which CI must have."""
+    folder = Path(os.environ.get("RDSGE_SURVEYS", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        report = pytest.fail if os.environ.get("RDSGE_REQUIRE_SURVEYS") else pytest.skip
+        report("the real surveys are not here: set RDSGE_SURVEYS to their folder")
+    return folder
+
+
+@pytest.fixture
+def rdsge(tmp_path, monkeypatch, capsys):
+    """Run the command's real entry point in this process, in an empty folder."""
+    from reflexive_dsge.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("RDSGE_CACHE_DIR", str(tmp_path / "cache"))
+
+    def call(*arguments):
+        command = ["rdsge", *map(str, arguments)]
+        monkeypatch.setattr(sys, "argv", command)
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return subprocess.CompletedProcess(command, ended.value.code or 0, *capsys.readouterr())
+
+    return call
