@@ -11,7 +11,9 @@ Indices = NDArray[np.uint32]  # unsigned, so that compiled code needs no check f
 Flags = NDArray[np.bool_]
 
 
-def float_vector(name: str, values: ArrayLike, *, least: float, most: float) -> Floats:
+def float_vector(
+    name: str, values: ArrayLike, *, least: float, most: float, size: int | None = None
+) -> Floats:
     """A fresh one-dimensional float64 copy of `values`, each finite and within bounds."""
     try:
         given = np.asarray(values)
@@ -22,6 +24,8 @@ def float_vector(name: str, values: ArrayLike, *, least: float, most: float) -> 
         raise InputError(f"{name} holds something other than numbers. Give numbers.") from None
     if vector.ndim != 1:
         raise InputError(f"{name} has shape {vector.shape}. Give a flat list of numbers.")
+    if size is not None and vector.size != size:
+        raise InputError(f"{name} has {vector.size:,} values. Give {size:,}.")
     illegal = np.flatnonzero(~((vector >= least) & (vector <= most)))
     if illegal.size:
         raise InputError(

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Household i watches `neighbors[starts[i]:starts[i + 1]]`, in rising order.
+    """Household i watches `neighbors[starts[i]:starts[i + 1]]`.
 
     An undirected edge is two links, one each way. `weights` has one entry for each link, or is
     None where all neighbours count alike.
@@ -127,10 +127,13 @@ class Network:
     def neighbors_of(self, household: int) -> Indices:
         return self.neighbors[self.starts[household] : self.starts[household + 1]]
 
-    def renumbered(self, new_number: Indices) -> Network:
-        """The same network with household i called `new_number[i]`."""
-        watcher, watched = new_number[self.watchers()], new_number[self.neighbors]
-        order = np.argsort(watcher.astype(np.int64) * self.households + watched)
-        starts = np.searchsorted(watcher[order], np.arange(self.households + 1))
-        weights = None if self.weights is None else self.weights[order]
-        return Network(starts.astype(np.uint32), watched[order], weights, self.directed)
+    def renumbered(self, old_number: Indices, new_number: Indices) -> Network:
+        """The same network under a permutation, given with its inverse. Rows keep their order."""
+        degrees = self.degrees()[old_number]
+        starts = np.zeros_like(self.starts)
+        np.cumsum(degrees, out=starts[1:])
+        # Unsigned differences wrap around, and wrap back in the sum.
+        links = np.repeat(self.starts[old_number] - starts[:-1], degrees)
+        links += np.arange(links.size, dtype=np.uint32)
+        weights = None if self.weights is None else self.weights[links]
+        return Network(starts, new_number[self.neighbors[links]], weights, self.directed)

@@ -1,6 +1,5 @@
 """The model's parameters: one name, meaning and legal range each."""
 
-import numbers
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
@@ -21,7 +20,7 @@ SOCIETY_PARAMETERS = frozenset(
 
 
 def _parameter(default: Any, symbol: str, meaning: str, *, paper: bool = True, **legal: Any) -> Any:
-    extra = {"symbol": symbol, "extension": not paper}
+    extra: dict[str, Any] = {"symbol": symbol, "extension": not paper}
     return Field(default, description=meaning, json_schema_extra=extra, **legal)
 
 
@@ -53,7 +52,7 @@ class Parameters(BaseModel):
     )
     beta1: float = _parameter(0.5, "β1", "How fast the threshold rises with skill.", ge=-5, le=5)
     beta2: float = _parameter(0.3, "β2", "How fast sensitivity falls with skill.", ge=-5, le=5)
-    sigma: float = _parameter(1.0, "σ", "Size of shocks to log productivity.", ge=0, le=30)
+    sigma: float = _parameter(1.0, "σ", "Size of shocks to log productivity.", ge=0, le=25)
     eta: float = _parameter(0.2, "η", "Persistence of shocks from step to step.", gt=-1, lt=1)
     alpha: float = _parameter(1 / 3, "α", "Profit's share of output.", ge=0, le=0.99)
     nu_min: float = _parameter(
@@ -211,7 +210,16 @@ def _plain(name: str, value: Any) -> Any:
         raise InputError(f"{name} = {value} is a truth value. Give a number or a name.")
     if name == "decile_shares" and isinstance(value, str):
         return value.split(",")
-    return float(value) if isinstance(value, numbers.Rational) and value.denominator > 1 else value
+    return value
+
+
+def check_parameters(params: object) -> Parameters:
+    """`params` itself, or the defaults for None."""
+    if params is None:
+        return Parameters()
+    if not isinstance(params, Parameters):
+        raise InputError(f"params is a {type(params).__name__}. Give Parameters(...).")
+    return params
 
 
 def overlay(*layers: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,34 @@
+"""Named sets of parameters."""
+
+from typing import Any, NamedTuple
+
+from reflexive_dsge.core.errors import InputError, suggest
+from reflexive_dsge.core.parameters import Parameters
+
+
+class Preset(NamedTuple):
+    description: str
+    values: dict[str, Any]
+
+
+PRESETS = {
+    "baseline": Preset("The paper's best fit to the surveys, in a segregated society.", {}),
+    "mixed": Preset("The baseline, with neighbours from all classes.", {"mixing": 100.0}),
+    "poor-hit": Preset("Crises strike the poor.", {"beta1": 0.1, "beta2": 0.9, "sigma": 0.6}),
+    "rich-hit": Preset("Crises strike the rich.", {"beta1": 0.9, "beta2": 0.1, "sigma": 0.6}),
+    "us-2016": Preset(
+        "The United States in 2016, as the paper sets it.", {"gini": 0.411, "mean_skill": 10.0}
+    ),
+}
+
+
+def preset_values(name: str) -> dict[str, Any]:
+    """The values in which a preset differs from the defaults."""
+    if not isinstance(name, str) or name.lower() not in PRESETS:
+        raise InputError(f"Unknown preset {name!r}. {suggest(name, PRESETS)}")
+    return dict(PRESETS[name.lower()].values)
+
+
+def preset(name: str, **changes: Any) -> Parameters:
+    """A preset's parameters, with any changes."""
+    return Parameters(**preset_values(name)).replace(**changes)

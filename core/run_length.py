@@ -1,0 +1,20 @@
+"""How long a run is, and how much of it the statistics leave out."""
+
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.validation import whole_number
+
+DEFAULT_STEPS = 5000
+MAX_STEPS = 10**11
+
+
+def check_run_length(steps: int | None, burn_in: int | None) -> tuple[int, int | None]:
+    """Both checked, with the default for missing `steps`."""
+    steps = (
+        DEFAULT_STEPS if steps is None else whole_number("steps", steps, least=1, most=MAX_STEPS)
+    )
+    if burn_in is not None and (burn_in := whole_number("burn_in", burn_in)) >= steps:
+        raise InputError(
+            f"burn_in = {burn_in:,} leaves none of the {steps:,} steps to measure. "
+            "Lower burn_in or raise steps."
+        )
+    return steps, burn_in

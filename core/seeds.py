@@ -1,0 +1,28 @@
+"""One seed, and an independent stream of random numbers for each use of it."""
+
+import secrets
+from enum import IntEnum
+
+import numpy as np
+
+from reflexive_dsge.core.validation import whole_number
+
+
+class Stream(IntEnum):
+    """Stored results depend on these numbers: add to them, never change them."""
+
+    SKILLS = 0
+    NETWORK = 1
+    SHOCKS = 2
+    CLASS_SHOCKS = 3
+    MOBILITY = 4
+    POLICY = 5
+
+
+def resolve_seed(seed: object) -> int:
+    """The given seed, checked, or a fresh one that is short enough to type."""
+    return secrets.randbits(31) if seed is None else whole_number("seed", seed)
+
+
+def generator(seed: int, stream: Stream) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream),)))

@@ -1,0 +1,108 @@
+"""Productivity shocks: ξ_t = η·ξ_(t−1) + √(1 − η²)·σ·ε_t."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reflexive_dsge.core.arrays import Floats, float_vector
+from reflexive_dsge.core.columns import DECILES
+from reflexive_dsge.core.compiler import compiled
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.parameters import Parameters
+from reflexive_dsge.core.parts import ShockLaw
+from reflexive_dsge.core.seeds import Stream, generator
+from reflexive_dsge.core.validation import real_number
+
+# Within these bounds, consumption and its square fit in a float.
+LARGEST_SHOCK, _LARGEST_CLASS_SHOCK = 150.0, 50.0
+
+
+def innovations(count: int, params: Parameters, rng: np.random.Generator) -> Floats:
+    """Independent draws of mean 0 and variance 1 from `params.shock_law`."""
+    if params.shock_law == "student":
+        return rng.standard_t(params.shock_tail, count) * math.sqrt(1 - 2 / params.shock_tail)
+    return rng.standard_normal(count)
+
+
+@compiled
+def _autoregress(draws: Floats, last: Floats, sigma: float, eta: float) -> None:
+    """Turn innovations into AR(1) series in place, interleaving as many as `last` has values."""
+    scale = sigma * math.sqrt(1 - eta * eta)
+    for start in range(0, draws.size, last.size):
+        for k in range(last.size):
+            last[k] = eta * last[k] + scale * draws[start + k]
+            draws[start + k] = min(max(last[k], -LARGEST_SHOCK), LARGEST_SHOCK)
+
+
+class Shocks:
+    """The economy-wide shock: drawn, or read from a given series. Drawing more extends it."""
+
+    def __init__(self, seed: int, source: ArrayLike | ShockLaw | None = None) -> None:
+        self._rng = generator(seed, Stream.SHOCKS)
+        self._law = source if callable(source) else None
+        self.series: Floats | None = None
+        if source is not None and not callable(source):
+            self.series = float_vector("shocks", source, least=-LARGEST_SHOCK, most=LARGEST_SHOCK)
+        self._used = 0
+        self._last = np.zeros(1)
+        self._impulse = 0.0
+        self._forced: float | None = None
+
+    def hit(self, size: float) -> None:
+        """Add `size` to the next ξ. It fades at the rate η, and later luck is untouched."""
+        self._impulse += real_number("shock", size, least=-LARGEST_SHOCK, most=LARGEST_SHOCK)
+
+    def force(self, value: float) -> None:
+        """Make the next ξ equal `value`. The difference fades like that of `hit`."""
+        self._forced = real_number("shock", value, least=-LARGEST_SHOCK, most=LARGEST_SHOCK)
+
+    def require(self, count: int) -> None:
+        """Refuse if a given series has fewer than `count` steps left."""
+        if self.series is not None and self._used + count > self.series.size:
+            raise InputError(
+                f"shocks has {self.series.size:,} values, but step {self._used + count:,} is asked "
+                "for. Give one for each step."
+            )
+
+    def draw(self, count: int, params: Parameters) -> Floats:
+        """ξ for the next `count` steps."""
+        self.require(count)
+        if self.series is not None:
+            shocks = self.series[self._used : self._used + count].copy()
+        else:
+            shocks = self._innovations(count, params)
+            _autoregress(shocks, self._last, params.sigma, params.eta)
+        self._used += count
+        if self._impulse or self._forced is not None:
+            self._add_impulse(shocks, params.eta)
+        return shocks
+
+    def _innovations(self, count: int, params: Parameters) -> Floats:
+        if self._law is None:
+            return innovations(count, params, self._rng)
+        drawn = self._law(count, params, self._rng)
+        return float_vector("innovations", drawn, least=-1e100, most=1e100, size=count)
+
+    def _add_impulse(self, shocks: Floats, eta: float) -> None:
+        if self._forced is not None:
+            self._impulse, self._forced = self._forced - shocks[0], None
+        fading = np.cumprod(np.append(self._impulse, np.full(shocks.size, eta)))
+        np.clip(shocks + fading[:-1], -LARGEST_SHOCK, LARGEST_SHOCK, out=shocks)
+        self._impulse = float(fading[-1]) if abs(fading[-1]) > 1e-300 else 0.0
+
+
+class ClassShocks:
+    """A further AR(1) shock for each decile, which multiplies its members' skill."""
+
+    def __init__(self, seed: int) -> None:
+        self._rng = generator(seed, Stream.CLASS_SHOCKS)
+        self._last = np.zeros(DECILES)
+
+    def draw(self, count: int, params: Parameters, relative_skill: Floats) -> Floats:
+        """The factor on each decile's skill: a row for each of the next `count` steps."""
+        draws = innovations(count * DECILES, params, self._rng)
+        _autoregress(draws, self._last, 1.0, params.eta)
+        sizes = params.class_sigma * relative_skill**params.class_exponent
+        shocks = draws.reshape(count, DECILES) * sizes
+        return np.exp(np.clip(shocks, -_LARGEST_CLASS_SHOCK, _LARGEST_CLASS_SHOCK))
