@@ -1,6 +1,5 @@
 """Surveys from one or more files, joined by country and year."""
 
-import hashlib
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from reflexive_dsge.core.errors import InputError
-from reflexive_dsge.empirical.cache import cached_table
+from reflexive_dsge.empirical import cache
 from reflexive_dsge.empirical.formats import SHARES, UNSTATED, SurveyFile, read_survey_file
 from reflexive_dsge.empirical.names import UNITED_STATES, country_key
 from reflexive_dsge.files.output import PathLike, as_path
@@ -43,7 +42,7 @@ def read_surveys(files: PathLike | Sequence[PathLike] = ()) -> Surveys:
     A file of Ginis or of GDP alone supplies that measure for all surveys, in place of their own.
     """
     named = files if isinstance(files, Sequence) and not isinstance(files, str) else [files]
-    paths = [as_path("survey file", file) for file in named] or [cached_table()]
+    paths = [as_path("survey file", file) for file in named] or [cache.cached_table()]
     read = [read_survey_file(path) for path in paths]
     dropped = sum((file.dropped for file in read), Counter[str]())
     rows = _with_one_name(read)
@@ -107,8 +106,8 @@ def _unique(
 
 
 def _source(file: SurveyFile) -> dict[str, Any]:
-    digest = None
-    if file.path.is_file():  # a pipe cannot be read twice
-        with file.path.open("rb") as content:
-            digest = hashlib.file_digest(content, "sha256").hexdigest()
-    return {"file": os.fspath(file.path), "format": file.format, "sha256": digest}
+    digest = cache.checksum(file.path) if file.path.is_file() else None  # a pipe is read only once
+    source = {"file": os.fspath(file.path), "format": file.format, "sha256": digest}
+    if file.path == cache.table_path() and (record := cache.fetch_record()):
+        source["fetched"] = record["fetched"]
+    return source

@@ -132,11 +132,24 @@ def read_table(
         text = decode(content, path)
         text = prepare(text) if prepare else text
         separator = layout.find_separator(text, is_header)
-        table = _tidy(path, separator, *layout.split_rows(text, separator, path))
+        rows, lines = layout.split_rows(text, separator, path)
+        if not text.endswith("\n"):
+            _refuse_cut_off(path, rows, lines)
+        table = _tidy(path, separator, rows, lines)
     table = _below_header(table, is_header)
     if not len(table):
         raise InputError(f"{path} has no rows of data. Check that it is the right file.")
     return table
+
+
+def _refuse_cut_off(path: Path, rows: pa.Array, lines: Integers) -> None:
+    """A download that stopped in mid-line can end in half a number."""
+    *others, last = (len(row) for row in rows[-3:]) if len(rows) >= 3 else (0,)
+    if last > 1 and others[0] == others[1] > last:
+        raise InputError(
+            f"{path}, line {lines[-1]} ends after {last} of {others[0]} cells, so the file seems "
+            "cut off. Get it again, or complete that line."
+        )
 
 
 def _best_sheet(content: bytes, path: Path, is_header: HeaderTest) -> Table:
