@@ -1,1 +1,48 @@
-"""A heterogeneous self-reflexive DSGE model."""
+"""A heterogeneous self-reflexive DSGE model, in which confidence crises cascade through classes.
+
+>>> import reflexive_dsge as rd
+>>> run = rd.simulate(rd.Parameters(gini=0.41), steps=500, seed=1)
+>>> len(run.series)
+501
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from reflexive_dsge.core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    pass
+
+# Loaded on first use, so that the command line starts at once and workers never load Mesa.
+_NAMES_BY_MODULE = {
+    "core.errors": ["InputError"],
+    "core.parameters": ["Parameters"],
+    "core.presets": ["PRESETS", "preset"],
+    "core.run": ["Run"],
+    "core.simulation": ["simulate"],
+    "core.society": ["Society", "build_society"],
+    "files.run_store": ["load_run"],
+    "files.households": ["read_households", "read_shocks", "read_skills"],
+    "empirical.country": ["country_parameters"],
+    "agents.household": ["Household"],
+    "agents.market": ["Market"],
+    "model.economy": ["ReflexiveEconomy"],
+    "batch.results": ["load_results"],
+    "batch.sweep": ["sweep"],
+    "batch.study": ["Study"],
+    "analysis.phases": ["phase"],
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+__all__ = ["__version__", *_MODULE_OF]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -7,11 +7,13 @@ from typing import Annotated
 
 import typer
 
+from reflexive_dsge.cli import run
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(run.run)
 
 
 def _print_version(asked: bool) -> None:

@@ -4,11 +4,13 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import typer
 
 from reflexive_dsge.core.parameters import Parameters, is_extension, symbol
+
+Result = TypeVar("Result")
 
 Seed = Annotated[int | None, typer.Option(help="Seed of all randomness.")]
 Out = Annotated[
@@ -28,7 +30,23 @@ Scheduler = Annotated[
 ]
 
 
-def parameter_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_flags_of(
+    gather: Callable[..., Any], keyword: str, command: Callable[..., Result]
+) -> Callable[..., Result]:
+    """Give `command` the flags of `gather`, and pass it what `gather` returns as `keyword`."""
+    flags = list(inspect.signature(gather, eval_str=True).parameters.values())
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> Result:
+        gathered = gather(**{flag.name: arguments.pop(flag.name) for flag in flags})
+        return command(**arguments, **{keyword: gathered})
+
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    _declare(with_flags, [each for each in own if each.name != keyword] + flags)
+    return with_flags
+
+
+def parameter_flags(command: Callable[..., Result]) -> Callable[..., Result]:
     """Give a command a flag for each model parameter.
 
     The command declares a keyword `parameters`, and receives in it the values that were typed.
@@ -36,16 +54,16 @@ def parameter_flags(command: Callable[..., None]) -> Callable[..., None]:
     flags = [_flag_for(name) for name in Parameters.model_fields]
     flags.insert(5, _flag("mu", float, "μ  Spread of skill, in place of --gini.", "Model"))
 
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        typed = {flag.name: arguments.pop(flag.name) for flag in flags}
-        command(**arguments, parameters={k: v for k, v in typed.items() if v is not None})
+    def typed(**values: Any) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if value is not None}
 
-    signature = inspect.signature(command, eval_str=True)
-    own = [each for each in signature.parameters.values() if each.name != "parameters"]
-    with_flags.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {each.name: each.annotation for each in own + flags}
-    return with_flags
+    _declare(typed, flags)
+    return with_flags_of(typed, "parameters", command)
+
+
+def _declare(function: Callable[..., Any], flags: list[inspect.Parameter]) -> None:
+    function.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    function.__annotations__ = {flag.name: flag.annotation for flag in flags}
 
 
 def _flag_for(name: str) -> inspect.Parameter:

@@ -6,8 +6,8 @@ import json
 import os
 import secrets
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,6 +72,24 @@ def atomic(path: Path) -> Iterator[Path]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def together(folder: Path, *, replacing: Iterable[str] = ()) -> Iterator[Callable[[str], Path]]:
+    """`atomic` for several files: yield a function from a file's name to its hidden path.
+
+    Once all are written, those of `replacing` that were not written again are removed.
+    """
+    written = set()
+    with ExitStack() as drafts:
+
+        def draft(name: str) -> Path:
+            written.add(name)
+            return drafts.enter_context(atomic(folder / name))
+
+        yield draft
+    for name in set(replacing) - written:
+        (folder / name).unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,0 +1,85 @@
+"""The flags that describe an economy: a file, a preset, a country, input files and parameters."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from reflexive_dsge.cli import options
+from reflexive_dsge.cli.terminal import remark
+from reflexive_dsge.core.errors import InputError
+
+_REAL_INPUT = "Real input"
+
+
+def _file(meaning: str) -> Any:
+    return typer.Option(help=meaning, rich_help_panel=_REAL_INPUT, metavar="FILE")
+
+
+def _choice(meaning: str) -> Any:
+    return typer.Option(help=meaning, rich_help_panel=_REAL_INPUT)
+
+
+@options.parameter_flags
+def _layers(
+    *,
+    parameters: dict[str, Any],
+    config: Annotated[Path | None, typer.Option(help="A TOML file; flags override it.")] = None,
+    preset: options.Preset = None,
+    steps: options.Steps = None,
+    burn_in: options.BurnIn = None,
+    seed: options.Seed = None,
+    data: Annotated[list[Path] | None, _file("Survey file; by default the fetched one.")] = None,
+    country: Annotated[str | None, _choice("Take Gini and mean skill from this country.")] = None,
+    year: Annotated[int | None, _choice("Year of the survey; by default the latest.")] = None,
+    welfare: Annotated[str | None, _choice("Kind of survey: consumption or income.")] = None,
+    skills: Annotated[Path | None, _file("Your households' skills or incomes.")] = None,
+    network: Annotated[Path | None, _file("Your network: an edge list or GraphML.")] = None,
+    directed: Annotated[
+        bool,
+        typer.Option(
+            "--directed", help="Each source watches its target.", rich_help_panel=_REAL_INPUT
+        ),
+    ] = False,
+    shocks: Annotated[Path | None, _file("Your series of log productivity.")] = None,
+) -> list[dict[str, Any]]:
+    from reflexive_dsge.files.settings import read_layer
+
+    from_file = read_layer(config) if config else {}
+    if skills and (clash := sorted(parameters.keys() & {"gini", "mu", "mean_skill", "skill_law"})):
+        raise InputError(f"--skills already fixes {clash[0]}. Drop one of the two.")
+    from_survey = {}
+    if country is not None:
+        if skills:
+            raise InputError("--country and --skills both set the skills. Drop one.")
+        from_survey = _survey(data or [], country, year, welfare, from_file | parameters)
+    elif data or year is not None or welfare:
+        raise InputError("--data, --year and --welfare pick a country's survey. Add --country.")
+    typed = {"preset": preset, "steps": steps, "burn_in": burn_in, "seed": seed}
+    files = {"skills": skills, "network": network, "shocks": shocks, "directed": directed or None}
+    flags = {name: value for name, value in (typed | files).items() if value is not None}
+    return [from_file, from_survey, flags | parameters]
+
+
+def _survey(
+    data: list[Path], country: str, year: int | None, welfare: str | None, given: dict[str, Any]
+) -> dict[str, Any]:
+    from reflexive_dsge.empirical.country import country_parameters
+
+    survey = country_parameters(data, country, year, welfare)
+    title = f"{survey.country}, {survey.year}"
+    remark(
+        f"{title} ({survey.welfare}): Gini {survey.gini:.3f}, mean skill {survey.mean_skill:.3g}"
+    )
+    values: dict[str, Any] = {"title": title, "gini": survey.gini, "mean_skill": survey.mean_skill}
+    if given.get("skill_law") == "deciles":
+        if survey.decile_shares is None:
+            raise InputError(f"The data have no decile shares for {title}. Use another skill_law.")
+        values["decile_shares"] = survey.decile_shares
+    return values
+
+
+def settings_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these flags. It declares a keyword `layers`, for `Settings.from_layers`."""
+    return options.with_flags_of(_layers, "layers", command)
