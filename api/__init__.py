@@ -16,22 +16,28 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that the command line starts at once and workers never load Mesa.
 _NAMES_BY_MODULE = {
+    "agents.household": ["Household"],
+    "agents.market": ["Market"],
+    "analysis.phases": ["phase"],
+    "batch.results": ["load_results"],
+    "batch.study": ["Study"],
+    "batch.sweep": ["sweep"],
     "core.errors": ["InputError"],
     "core.parameters": ["Parameters"],
     "core.presets": ["PRESETS", "preset"],
     "core.run": ["Run"],
     "core.simulation": ["simulate"],
     "core.society": ["Society", "build_society"],
-    "files.run_store": ["load_run"],
-    "files.households": ["read_households", "read_shocks", "read_skills"],
     "empirical.country": ["country_parameters"],
-    "agents.household": ["Household"],
-    "agents.market": ["Market"],
+    "empirical.evidence": ["survey_evidence"],
+    "empirical.points": ["survey_points"],
+    "empirical.regression": ["regress"],
+    "empirical.surveys": ["read_surveys"],
+    "files.households": ["read_households", "read_shocks", "read_skills"],
+    "files.run_store": ["load_run"],
     "model.economy": ["ReflexiveEconomy"],
-    "batch.results": ["load_results"],
-    "batch.sweep": ["sweep"],
-    "batch.study": ["Study"],
-    "analysis.phases": ["phase"],
+    "report.crises": ["plot_run"],
+    "report.surveys": ["plot_evidence"],
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 __all__ = ["__version__", *_MODULE_OF]

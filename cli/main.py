@@ -7,13 +7,15 @@ from typing import Annotated
 
 import typer
 
-from reflexive_dsge.cli import run
+from reflexive_dsge.cli import data, empirical, run
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run.run)
+app.add_typer(data.app, name="data")
+app.command()(empirical.empirical)
 
 
 def _print_version(asked: bool) -> None:
