@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "agents.household": ["Household"],
     "agents.market": ["Market"],
-    "analysis.phases": ["phase"],
+    "analysis.equilibrium": ["society_phases"],
+    "analysis.phases": ["fixed_points", "phase", "phase_boundaries"],
     "batch.results": ["load_results"],
     "batch.study": ["Study"],
     "batch.sweep": ["sweep"],
@@ -36,7 +37,12 @@ _NAMES_BY_MODULE = {
     "files.households": ["read_households", "read_shocks", "read_skills"],
     "files.run_store": ["load_run"],
     "model.economy": ["ReflexiveEconomy"],
+    "policy.evaluation": ["evaluate_policy"],
+    "policy.interventions": ["Campaign", "ForcedShock", "Mixing", "Transfer"],
+    "policy.scenario": ["read_scenario"],
     "report.crises": ["plot_run"],
+    "report.phases": ["plot_phases"],
+    "report.policy": ["plot_effects", "plot_responses"],
     "report.surveys": ["plot_evidence"],
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

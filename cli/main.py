@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from reflexive_dsge.cli import data, empirical, run
+from reflexive_dsge.cli import data, empirical, phases, run
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.version import VERSION
@@ -16,6 +16,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(run.run)
 app.add_typer(data.app, name="data")
 app.command()(empirical.empirical)
+app.command()(phases.phases)
 
 
 def _print_version(asked: bool) -> None:

@@ -48,7 +48,9 @@ class Economy:
         self.shocks = shocks if isinstance(shocks, Shocks) else Shocks(seed, shocks)
         self.interventions = _checked(interventions)
         self.tally = Tally(None if burn_in is None else whole_number("burn_in", burn_in))
-        self._class_shocks: ClassShocks | None = None
+        self.memory: dict[str, Any] = {}
+        """What interventions remember of this run, so that one of them can serve many runs."""
+        self._class_shocks = ClassShocks(seed)
         self._mobility_rng: np.random.Generator | None = None
         self._transfers = np.empty((0, DECILES))
 
@@ -98,6 +100,10 @@ class Economy:
         if shares[self.population.deciles.size == 0].any():
             raise InputError("A transfer goes to an empty decile. Use at least 10 households.")
         self._transfers = shares if shares.any() else shares[:0]
+
+    def hit_classes(self, sizes: ArrayLike) -> None:
+        """Add `sizes[d]` to decile d's log productivity in the next step. It fades at rate η."""
+        self._class_shocks.hit(sizes)
 
     def advance(
         self, rows: Floats, history: History | None = None, crew: Crew = ONE_THREAD
@@ -168,9 +174,8 @@ class Economy:
 
     def _draw(self, steps: int) -> tuple[Floats, Floats]:
         shocks = self.shocks.draw(steps, self.params)
-        if not self.params.class_sigma:
+        if not self.params.class_sigma and self._class_shocks.impulse is None:
             return shocks, _NO_CLASS_SHOCKS
-        self._class_shocks = self._class_shocks or ClassShocks(self.seed)
         return shocks, self._class_shocks.draw(steps, self.params, self.population.relative_skill)
 
 

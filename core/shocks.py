@@ -1,6 +1,7 @@
 """Productivity shocks: ξ_t = η·ξ_(t−1) + √(1 − η²)·σ·ε_t."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,13 +97,28 @@ class ClassShocks:
     """A further AR(1) shock for each decile, which multiplies its members' skill."""
 
     def __init__(self, seed: int) -> None:
-        self._rng = generator(seed, Stream.CLASS_SHOCKS)
+        self._seed = seed
         self._last = np.zeros(DECILES)
+        self.impulse: Floats | None = None
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return generator(self._seed, Stream.CLASS_SHOCKS)
+
+    def hit(self, sizes: ArrayLike) -> None:
+        largest = _LARGEST_CLASS_SHOCK
+        sizes = float_vector("sizes", sizes, least=-largest, most=largest, size=DECILES)
+        self.impulse = sizes if self.impulse is None else self.impulse + sizes
 
     def draw(self, count: int, params: Parameters, relative_skill: Floats) -> Floats:
         """The factor on each decile's skill: a row for each of the next `count` steps."""
-        draws = innovations(count * DECILES, params, self._rng)
-        _autoregress(draws, self._last, 1.0, params.eta)
-        sizes = params.class_sigma * relative_skill**params.class_exponent
-        shocks = draws.reshape(count, DECILES) * sizes
+        shocks = np.zeros((count, DECILES))
+        if params.class_sigma:
+            draws = innovations(count * DECILES, params, self._rng)
+            _autoregress(draws, self._last, 1.0, params.eta)
+            sizes = params.class_sigma * relative_skill**params.class_exponent
+            shocks += draws.reshape(count, DECILES) * sizes
+        if self.impulse is not None:
+            fading = np.cumprod([self.impulse, *np.full_like(shocks, params.eta)], axis=0)
+            shocks, self.impulse = shocks + fading[:-1], fading[-1]
         return np.exp(np.clip(shocks, -_LARGEST_CLASS_SHOCK, _LARGEST_CLASS_SHOCK))

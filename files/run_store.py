@@ -34,13 +34,13 @@ class StoredRun:
 
 def claim_run_folder(folder: PathLike, settings: Settings, *, overwrite: bool) -> Path:
     """Refuse, before the run, a folder that cannot take it."""
-    names = [SETTINGS, *_RESULTS, *_input_copies(settings).values()]
+    names = [SETTINGS, *_RESULTS, *input_copies(settings).values()]
     return output.claim_folder(folder, names, overwrite=overwrite)
 
 
 def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history: bool) -> None:
     """Write all files under hidden names first, so that a full disk spares an earlier result."""
-    copies = _input_copies(settings)
+    copies = input_copies(settings)
     repeat = replace(settings, params=run.params, seed=run.seed, steps=run.summary["steps"])
     repeat = replace(repeat, **{name: Path(copy) for name, copy in copies.items()})  # type: ignore[arg-type]
     about = output.stamp(FORMAT_VERSION) | {"seed": run.seed, "parameters": run.params.model_dump()}
@@ -63,7 +63,7 @@ def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history:
                 _write_parquet(draft(f"{name}.parquet"), table, about)
 
 
-def _input_copies(settings: Settings) -> dict[str, str]:
+def input_copies(settings: Settings) -> dict[str, str]:
     files = {name: getattr(settings, name) for name in INPUT_FILES}
     return {name: f"input-{name}{path.suffix}" for name, path in files.items() if path}
 
