@@ -1,0 +1,78 @@
+"""Where a household's numbers are kept. A host with arrays of its own supplies another kind."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Protocol
+
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.skills import LEAST_SKILL, MOST_SKILL
+
+if TYPE_CHECKING:
+    from reflexive_dsge.agents.household import Household
+
+LEGAL_RANGES = {
+    "skill": (LEAST_SKILL, MOST_SKILL),
+    "c0": (0.0, 1e200),
+    "theta": (0.0, 1e200),
+    "propensity": (0.0, 1e6),
+    "consumption": (0.0, 1e150),
+}
+
+_PHASES = (
+    'In each step call households.do("step"), then market.clear(), then households.do("advance").'
+)
+
+
+class Account(Protocol):
+    def read(self, name: str) -> float:
+        """One of the `LEGAL_RANGES`, or the `crisis_line`."""
+
+    def write(self, name: str, value: float) -> None:
+        """Keep a value that is in its legal range, or refuse it."""
+
+    def before_change(self, attribute: str, value: Any) -> None:
+        """Hear that the household's place or conduct is about to change, or refuse that."""
+
+    def before_decision(self) -> None:
+        """Refuse if it is not the time to decide."""
+
+    def earnings(self) -> float:
+        """What the household can spend at the price that cleared the market."""
+
+
+class OwnAccount:
+    """The numbers of a household that stands alone. It starts with full confidence."""
+
+    def __init__(self, household: Household) -> None:
+        self.household = household
+        self.values: dict[str, float] = {}
+        self._decided_at: int | None = None
+
+    def read(self, name: str) -> float:
+        name = "c0" if name == "crisis_line" else name
+        if name in self.values:
+            return self.values[name]
+        boom = self.household.market.params.nu_max
+        return boom if name == "propensity" else self._income(boom)
+
+    def write(self, name: str, value: float) -> None:
+        self.values[name] = value
+        if name == "consumption":
+            self._decided_at = None
+
+    def before_change(self, attribute: str, value: Any) -> None:
+        pass
+
+    def before_decision(self) -> None:
+        if self._decided_at is not None:
+            raise InputError(f"Household {self.household.unique_id} decides twice. {_PHASES}")
+        self._decided_at = self.household.market.time
+
+    def earnings(self) -> float:
+        if self._decided_at == self.household.market.time:
+            raise InputError(f"The market has not cleared since households decided. {_PHASES}")
+        return self._income(self.household.propensity)
+
+    def _income(self, propensity: float) -> float:
+        market = self.household.market
+        return market.wage(self.household.skill) * propensity / (1 - market.params.alpha)

@@ -1,0 +1,125 @@
+"""All that households need from the model that hosts them."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from reflexive_dsge.agents.attributes import expose_parameters
+from reflexive_dsge.core.errors import InputError, suggest
+from reflexive_dsge.core.parameters import Parameters, check_parameters
+from reflexive_dsge.core.parts import ShockLaw
+from reflexive_dsge.core.shocks import LARGEST_SHOCK, Shocks
+from reflexive_dsge.core.validation import real_number, whole_number
+
+if TYPE_CHECKING:
+    from reflexive_dsge.agents.household import Household
+
+MARKET_PARAMETERS = ("alpha", "nu_min", "nu_max", "sigma", "eta", "shock_law", "shock_tail")
+
+
+class Market:
+    """The firm and its productivity. It turns households' decisions into a wage.
+
+    A host model keeps one as `self.market`, and calls `clear` between its households' `step`
+    and `advance`.
+
+    Args:
+        model: The Mesa model whose households trade here.
+        seed: Gives the shocks that `simulate` has for it. By default drawn from `model.rng`.
+        shocks: Your own series of ξ, or a `ShockLaw`.
+        **parameters: Any of `alpha`, `nu_min`, `nu_max`, `sigma`, `eta`, `shock_law` and
+            `shock_tail`. Each is also an attribute that can be set between steps.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        seed: int | None = None,
+        shocks: ArrayLike | ShockLaw | None = None,
+        **parameters: Any,
+    ) -> None:
+        if not hasattr(model, "register_agent"):
+            raise InputError(f"model is a {type(model).__name__}. Give the Mesa model.")
+        self.model = model
+        self.params = Parameters(**{_known(name): value for name, value in parameters.items()})
+        seed = int(model.rng.integers(2**31)) if seed is None else whole_number("seed", seed)
+        self._shocks = Shocks(seed, shocks)
+        self._time, self._productivity = 0, 1.0
+        self._labour: float | None = None
+
+    @property
+    def params(self) -> Parameters:
+        return self._params
+
+    @params.setter
+    def params(self, params: Parameters) -> None:
+        defaults = Parameters()
+        for name, value in check_parameters(params):
+            if value != getattr(defaults, name):
+                _known(name)
+        self._params = params
+        self._forget_boom()
+
+    @property
+    def time(self) -> int:
+        """How often the market has cleared."""
+        return self._time
+
+    @property
+    def productivity(self) -> float:
+        """e^ξ at the latest clearing."""
+        return self._productivity
+
+    @property
+    def effective_labour(self) -> float:
+        """Z = mean(z·F) at the latest clearing; before the first, that of the boom."""
+        if self._labour is None:
+            self._labour = _mean([each.skill * self.params.nu_max for each in self.households])
+        return self._labour
+
+    @property
+    def households(self) -> list[Household]:
+        """Those of the model's agents that trade here."""
+        from reflexive_dsge.agents.household import Household
+
+        agents = self.model.agents
+        return [each for each in agents if isinstance(each, Household) and each.market is self]
+
+    def wage(self, skill: float) -> float:
+        """ω = e^ξ·z·Z^(−α), or 0 when nobody works."""
+        labour = self.effective_labour
+        return self.productivity * skill * labour**-self.params.alpha if labour else 0.0
+
+    def clear(self, productivity: float | None = None) -> None:
+        """Sum up the labour that households offer, and draw productivity unless it is given."""
+        if productivity is None:
+            productivity = math.exp(self._shocks.draw(1, self.params)[0])
+        else:
+            most = math.exp(LARGEST_SHOCK)
+            productivity = real_number("productivity", productivity, least=0, most=most)
+        self._labour = _mean([each.skill * each.propensity for each in self.households])
+        self._productivity = productivity
+        self._time += 1
+
+    def _forget_boom(self) -> None:
+        """Until the first clearing, Z follows households as they come, go and change."""
+        if not getattr(self, "_time", 0):
+            self._labour = None
+
+
+expose_parameters(Market, MARKET_PARAMETERS)
+
+
+def _known(name: str) -> str:
+    if name not in MARKET_PARAMETERS:
+        raise InputError(f"A market has no use for {name!r}. {suggest(name, MARKET_PARAMETERS)}")
+    return name
+
+
+def _mean(values: list[float]) -> float:
+    # An exact sum, so that the order of agents cannot matter even in the last bit.
+    return math.fsum(values) / len(values) if values else 0.0

@@ -1,0 +1,99 @@
+"""All contact with `mesa.batch_run`, which left alone would lose seeds.
+
+From Mesa 3.4 it overwrites `seed` if the model's signature has one, and otherwise `rng`, even
+where the user's `parameters` hold it. In every version its `iterations` repeat one seeded run.
+It tells a model nothing of either, so both are read from its frames.
+"""
+
+import inspect
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import FrameType
+from typing import Any
+
+import mesa
+
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.model.seeding import replicate_seed
+
+_PASSES_SEEDS = "rng" in inspect.signature(mesa.batch_run).parameters
+_COLLECTIONS = (
+    *("params", "skills", "network", "shocks", "interventions", "decile_shares"),
+    *("model_reporters", "agent_reporters"),
+)
+
+
+class SeedSavingSignature:
+    """As a model's `__signature__`, steers `batch_run` to the keyword that the user left free."""
+
+    def __get__(self, model: object, cls: Any) -> inspect.Signature | None:
+        study = _locals_of("batch_run") if model is None else None
+        if study is None:
+            return None
+        keywords = list(inspect.signature(cls.__init__).parameters.values())[1:]
+        used = [name for name in ("seed", "rng") if name in study["parameters"]]
+        if not used:
+            return inspect.Signature(keywords)
+        free = "rng" if used == ["seed"] else "seed"
+        accepted = any(each.name == free or each.kind is each.VAR_KEYWORD for each in keywords)
+        seeded_twice = any(each is not None for each in _listed(study.get("rng")))
+        if len(used) > 1 or seeded_twice or not accepted:
+            raise InputError(
+                f"batch_run would overwrite {used[0]!r} in parameters. Give the seeds in one "
+                "place only: batch_run(..., rng=[1, 2, 3])."
+            )
+        return inspect.Signature([inspect.Parameter(free, inspect.Parameter.KEYWORD_ONLY)])
+
+
+@dataclass(frozen=True)
+class BatchRun:
+    """One run of a `batch_run` study."""
+
+    iteration: int
+    keywords: Mapping[str, Any]
+
+    @classmethod
+    def current(cls) -> "BatchRun | None":
+        """The run for which a model is being built now, if any."""
+        run = _locals_of("_model_run_func")
+        if run is None or "model" in run:
+            return None
+        return cls(run["iteration"], run["kwargs"])
+
+    def seed(self, given: int) -> int:
+        """Seeds from `batch_run(rng=...)` differ already; those from `parameters` are made to."""
+        from_parameters = not _PASSES_SEEDS or self.keywords.keys() >= {"seed", "rng"}
+        return replicate_seed(given, self.iteration) if from_parameters else given
+
+    def check(self, collect: bool) -> None:
+        if not collect:
+            raise InputError("collect=False leaves batch_run nothing to report. Leave it out.")
+        for name in _COLLECTIONS:
+            if _is_a_piece(name, self.keywords.get(name)):
+                raise InputError(
+                    f"batch_run took {name} apart, as it does all that it can iterate over. "
+                    f'Put it in a list: "{name}": [{name}].'
+                )
+
+
+def _is_a_piece(name: str, value: Any) -> bool:
+    if name == "params":
+        return isinstance(value, tuple)
+    if isinstance(value, str):
+        return name != "decile_shares"
+    return hasattr(value, "before_step") or hasattr(value, "is_integer") or isinstance(value, int)
+
+
+def _listed(seeds: Any) -> list[Any]:
+    return list(seeds) if isinstance(seeds, list | tuple) else [seeds]
+
+
+def _locals_of(function: str) -> Mapping[str, Any] | None:
+    """The local variables of the nearest caller that is this function of Mesa's batch runner."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None:
+        if frame.f_globals.get("__name__") == "mesa.batchrunner":
+            return dict(frame.f_locals) if frame.f_code.co_name == function else None
+        frame = frame.f_back
+    return None

@@ -1,0 +1,42 @@
+"""The `Market` that households see inside `ReflexiveEconomy`."""
+
+from typing import Any
+
+from reflexive_dsge.agents.market import Market
+from reflexive_dsge.core.columns import EFFECTIVE_LABOUR, PRODUCTIVITY
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.parameters import Parameters
+
+
+class EconomyMarket(Market):
+    """A view of the compiled economy, which does the clearing."""
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+
+    @property
+    def params(self) -> Parameters:
+        params: Parameters = self.model.params
+        return params
+
+    @params.setter
+    def params(self, params: Parameters) -> None:
+        self.model.params = params
+
+    @property
+    def time(self) -> int:
+        return int(self.model.economy.time)
+
+    @property
+    def productivity(self) -> float:
+        return float(self.model.economy.last_row[PRODUCTIVITY])
+
+    @property
+    def effective_labour(self) -> float:
+        return float(self.model.economy.last_row[EFFECTIVE_LABOUR])
+
+    def clear(self, productivity: float | None = None) -> None:
+        raise InputError(
+            "ReflexiveEconomy clears its market in model.step(). To set the next productivity, "
+            "call model.economy.shocks.force(math.log(productivity))."
+        )

@@ -1,0 +1,97 @@
+"""A household's account inside `ReflexiveEconomy`: its place in the economy's arrays."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from reflexive_dsge.core.errors import InputError
+
+if TYPE_CHECKING:
+    from reflexive_dsge.model.roster import Roster
+
+_RUN_BY_MODEL = (
+    "ReflexiveEconomy runs each household's step and advance itself, once a step. Call "
+    "model.step(), and leave households out of agents.do(...)."
+)
+_WHY_FIXED = {
+    "neighbors": "neighbors come from the network. Edit the edges of model.grid.G.",
+    "cell": "households stand on model.grid. Use model.grid.move_agent.",
+    "space": "households stand on model.grid. Use model.grid.move_agent.",
+    "model": "a household cannot change its model. Create one in the other model.",
+}
+
+
+class Seat:
+    """Reads and writes the arrays.
+
+    During the household's own `step` or `advance`, `turn` holds what it alone sees: the propensity
+    that it is choosing, or the consumption that it has not yet replaced. Others see neither, so
+    the order of turns does not matter.
+    """
+
+    __slots__ = ("number", "roster", "turn")
+
+    def __init__(self, roster: Roster, number: int) -> None:
+        self.roster, self.number = roster, number
+        self.turn: dict[str, float] | None = None
+
+    def read(self, name: str) -> float:
+        if self.turn is not None and name in self.turn:
+            return self.turn[name]
+        if name == "skill" and self.number in self.roster.new_skills:
+            return self.roster.new_skills[self.number]
+        return self.stored(name)
+
+    def stored(self, name: str) -> float:
+        population = self.roster.economy.population
+        value: float = getattr(population.households, name).item(population.rank_of[self.number])
+        return value
+
+    def write(self, name: str, value: float) -> None:
+        if name == "skill":
+            self.roster.new_skills[self.number] = value
+            self.roster.households_changed = True
+        elif name == "propensity":
+            self._choose(value)
+        elif name == "consumption" and self.roster.in_turns:
+            self._consume(value)
+        else:
+            population = self.roster.economy.population
+            getattr(population.households, name)[population.rank_of[self.number]] = value
+
+    def before_change(self, attribute: str, value: Any) -> None:
+        if attribute in _WHY_FIXED:
+            if value is not None or attribute == "model":
+                raise InputError(f"In ReflexiveEconomy {_WHY_FIXED[attribute]}")
+        elif attribute == "pos":
+            self.roster.households_changed = True
+        else:
+            self.roster.conduct_changed = True
+
+    def before_decision(self) -> None:
+        if self.turn is None or "propensity" not in self.turn:
+            raise InputError(_RUN_BY_MODEL)
+
+    def earnings(self) -> float:
+        if self.turn is None or "consumption" not in self.turn:
+            raise InputError(_RUN_BY_MODEL)
+        return self.stored("consumption")
+
+    def _choose(self, propensity: float) -> None:
+        if self.turn is None or "propensity" not in self.turn:
+            raise InputError(
+                "propensity is chosen anew in each step, so setting it now would have no effect. "
+                "Set c0 or theta, or override respond."
+            )
+        self.turn["propensity"] = propensity
+
+    def _consume(self, consumption: float) -> None:
+        in_advance = self.turn is not None and "consumption" in self.turn
+        if not (in_advance and math.isclose(consumption, self.earnings(), rel_tol=1e-12)):
+            raise InputError(
+                f"A household sets consumption = {consumption:g} during a step, but the market "
+                "clears only if all spend what they earn. Override respond, or set consumption "
+                "between steps."
+            )
+        self.turn = {}
