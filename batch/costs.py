@@ -1,0 +1,14 @@
+"""Rough seconds of work. They size the tasks, and so never touch a result."""
+
+from reflexive_dsge.core.parameters import Parameters
+
+
+def run_seconds(params: Parameters, steps: int) -> float:
+    step = 2e-7 + params.households * (1.5e-9 + 2.5e-10 * params.degree)
+    if params.mobility:  # such runs leave compiled code at every step
+        step += 5e-5 + params.households * params.degree * 1e-8
+    return 3e-4 + steps * step
+
+
+def society_seconds(params: Parameters) -> float:
+    return 5e-3 + params.households * params.degree * 4e-6

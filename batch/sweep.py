@@ -1,0 +1,192 @@
+"""Running a study: here, on this machine's cores, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from reflexive_dsge.batch.cluster import Cluster
+from reflexive_dsge.batch.dispatch import Workers, run_here, run_on
+from reflexive_dsge.batch.parts import read_parts
+from reflexive_dsge.batch.plan import Plan, Remaining
+from reflexive_dsge.batch.processes import Processes, local_workers
+from reflexive_dsge.batch.results import study_table, with_keys
+from reflexive_dsge.batch.store import FAILURES, Store, open_store
+from reflexive_dsge.batch.study import Study, describe
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.memory import require_memory
+from reflexive_dsge.core.progress import Progress
+from reflexive_dsge.core.validation import whole_number
+from reflexive_dsge.files.output import PathLike, as_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from distributed import Client
+
+MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a call of `run_study` did. The counts are of runs."""
+
+    study: Study
+    folder: Path | None
+    seed: int
+    resumed: int
+    ran: int
+    failed: int
+    _store: Store = field(repr=False)
+
+    def table(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """The study's finished runs: all columns, or these with `point` and `replicate`."""
+        names = with_keys(columns)
+        if self.folder is not None:
+            return study_table(self.study, read_parts(self.folder, names))
+        kept = self._store.tables
+        return study_table(self.study, (t if names is None else t.select(names) for t in kept))
+
+    def failures(self) -> pd.DataFrame:
+        """The runs that failed: their parameters, `replicate`, `seed` and `error`."""
+        return study_table(self.study, self._store.failures)
+
+    def complaint(self) -> str:
+        first = self.failures().iloc[0]
+        where = describe({name: first[name] for name in (*self.study.varied, "seed")})
+        listed = "" if self.folder is None else f" All are listed in {self.folder / FAILURES}."
+        return (
+            f"{self.failed:,} of {self.resumed + self.ran + self.failed:,} runs failed, the first "
+            f"at {where}. {first['error'].rstrip('.')}.{listed}"
+        )
+
+
+class SweepError(RuntimeError):
+    """Some runs failed. The others are in `results`, and the causes in `failures`."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.complaint())
+        self.results, self.failures = outcome.table(), outcome.failures()
+
+
+def sweep(
+    study: Study | PathLike | None = None,
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Client | None = None,
+    progress: bool = True,
+    overwrite: bool = False,
+    **definition: Any,
+) -> pd.DataFrame:
+    """Run a study, and return a row for each run: replicate k of point i is row i·replicates + k.
+
+    Args:
+        study: A `Study` or a TOML file. Or leave it out, and give the keywords of `Study` here.
+        out: The folder that keeps the runs, and whose earlier runs are not repeated. None keeps
+            them only in memory.
+        workers: Processes on this machine: by default one for each core, if the study is long
+            enough to gain from them. With 1 all runs in this process.
+        scheduler: The address of a Dask scheduler to run on instead.
+        client: A Dask `Client` to run on instead.
+        progress: Show a bar, and remarks such as a drawn seed, on stderr.
+        overwrite: Discard the runs that `out` holds.
+
+    Raises:
+        SweepError: After all other runs are done, if any failed.
+
+    >>> runs = sweep(vary={"sigma": [0, 1]}, replicates=2, steps=50, seed=1, progress=False)
+    >>> runs["sigma"].tolist(), runs["replicate"].tolist()
+    ([0.0, 0.0, 1.0, 1.0], [0, 1, 0, 1])
+    """
+    outcome = run_study(
+        _as_study(study, definition),
+        out,
+        workers=workers,
+        scheduler=scheduler,
+        client=client,
+        progress=progress,
+        overwrite=overwrite,
+    )
+    if outcome.failed:
+        raise SweepError(outcome)
+    return outcome.table()
+
+
+def _as_study(study: object, definition: dict[str, Any]) -> Study:
+    if isinstance(study, str | os.PathLike):
+        return Study.from_file(study, **definition)
+    if study is None:
+        return Study(**definition)
+    if not isinstance(study, Study):
+        raise InputError(f"study is a {type(study).__name__}. Give a Study or a TOML file's path.")
+    if definition:
+        raise InputError(f"{next(iter(definition))} belongs to the study. Pass it to Study(...).")
+    return study
+
+
+def run_study(
+    study: Study,
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Client | None = None,
+    progress: bool = True,
+    overwrite: bool = False,
+) -> Outcome:
+    """`sweep`, but it loads no table and raises nothing for failed runs: memory stays flat."""
+    study, workers = _as_study(study, {}), check_workers(workers, scheduler, client)
+    with ExitStack() as stack:
+        crew: Workers | None = None
+        if scheduler is not None or client is not None:
+            crew = stack.enter_context(Cluster(scheduler, client, remarks=progress))
+        else:
+            require_room(study)
+        store = stack.enter_context(open_store(study, out, overwrite))
+        seed, remaining = store.manifest.seed, Remaining(study, store.stored)
+        resumed = store.stored.size - remaining.runs
+        if progress and resumed:
+            print(f"{resumed:,} of {store.stored.size:,} runs are already done.", file=sys.stderr)
+        elif progress and study.seed is None:
+            print(f"Drew seed {seed}. Give it to repeat this study.", file=sys.stderr)
+        if crew is None and (count := local_workers(workers, remaining)) > 1:
+            crew = stack.enter_context(Processes(count))
+        if remaining.runs:
+            _collect(store, remaining, crew, progress)
+    failed = pa.concat_tables(store.failures).num_rows if store.failures else 0
+    folder = None if out is None else as_path("out", out)
+    return Outcome(study, folder, seed, resumed, remaining.runs - failed, failed, store)
+
+
+def check_workers(workers: int | None, scheduler: object, client: object) -> int | None:
+    given = {"workers": workers, "scheduler": scheduler, "client": client}
+    if len(names := [name for name, value in given.items() if value is not None]) > 1:
+        raise InputError(f"{names[0]} and {names[1]} both say where to run. Give one of them.")
+    return None if workers is None else whole_number("workers", workers, least=1, most=MAX_WORKERS)
+
+
+def require_room(study: Study) -> None:
+    require_memory({"the largest society (lower households or degree)": study.index.most_bytes})
+
+
+def _collect(store: Store, remaining: Remaining, crew: Workers | None, progress: bool) -> None:
+    plan = Plan(remaining, store.manifest.seed)
+    stream = run_here(plan) if crew is None else run_on(crew, plan, remaining.seconds)
+    done = store.stored.size - remaining.runs
+    try:
+        with Progress("Runs", store.stored.size, shown=progress) as bar:
+            for results in stream:
+                # This process cannot write while it runs the next task itself.
+                store.add(results, at_once=crew is None)
+                done += len(results)
+                bar.update(done)
+    finally:
+        store.flush()
