@@ -37,8 +37,8 @@ def _show(record: dict[str, Any] | None, json: bool) -> None:
         print_json({"state": state, "file": path, **(record or {})})
     elif record:
         print(
-            f"{record['surveys']:,} national surveys of {record['countries']} countries, "
-            f"{record['first_year']} to {record['last_year']}\n"
+            f"{record['surveys']:,} national surveys from {record['first_year']} to "
+            f"{record['last_year']}; countries: {record['countries']}\n"
             f"File     {path}\nFrom     {record['url']}\n"
             f"Fetched  {record['fetched']}\nSHA-256  {record['sha256']}"
         )

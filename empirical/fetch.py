@@ -128,7 +128,7 @@ def _refusal(response: httpx.Response) -> Exception:
 
 def _pause_asked(response: httpx.Response) -> float | None:
     """PIP gives the seconds to wait in a message; other servers use Retry-After."""
-    pauses = []
+    pauses: list[float] = []
     body = next(response.iter_bytes(2048), b"").decode(errors="replace")
     if response.status_code == httpx.codes.TOO_MANY_REQUESTS:
         pauses += map(float, re.findall(r"(?i)(?:again in|wait|after) (\d+\.?\d*) ?s", body))

@@ -27,7 +27,7 @@ _OWID_BOTTOM = {"bottomdecileincomeconsumptionperday"}
 _OWID_GAP = {"differencebetweentopandbottomdecileincomeconsumptionperday"}
 _WELFARE = {"cons": "consumption", "inc": "income", "": UNSTATED}
 _WELFARE |= {kind: kind for kind in _WELFARE.values()}
-_OWID_NAME = r"(?i)^(?P<country>.*?)(?:-(?P<area>urban|rural))?\*?\s*(?:\((?P<kind>cons|inc)\))?$"
+_OWID_NAME = r"(?is)^(?P<country>.*?)\*?\s*(?:\((?P<kind>cons|inc)\))?$"
 _YEAR_COLUMN = re.compile(r"(yr)?(19|20)\d\d")
 
 
@@ -83,8 +83,9 @@ def _countries(table: Table) -> pd.DataFrame:
     if code is not None:
         codes = np.where(is_missing(table.text(code)), "", table.text(code).to_pylist()).tolist()
     places = [table.place(row) for row in range(len(table))]
-    rows = {"place": places, "country": table.text(name).to_pylist(), "code": codes}
-    return pd.DataFrame(rows, dtype=object).assign(code=[each.upper() for each in codes])
+    names = [" ".join(cell.split()) for cell in table.text(name).to_pylist()]
+    rows = {"place": places, "country": names, "code": [cell.upper() for cell in codes]}
+    return pd.DataFrame(rows, dtype=object)
 
 
 def _long_rows(table: Table, dropped: Counter[str]) -> pd.DataFrame:
@@ -192,7 +193,7 @@ def _wide_rows(table: Table, dropped: Counter[str]) -> pd.DataFrame:
             values = _gini_points(part, list(years))
         else:
             values = np.array([_amounts(part, column) for column in years])
-        _without(part, np.isnan(values).all(axis=0), "no value in any year", dropped)
+        _without(part, np.sum(values > 0, axis=0) == 0, "no value in any year", dropped)
         when, who = np.nonzero(~np.isnan(values))
         if len(part):
             found = {"year": np.array(list(years.values()))[when], measure: values[when, who]}
@@ -219,4 +220,4 @@ def _gini_points(table: Table, columns: list[int]) -> Floats:
         table.refuse(values[k] > 100, column, "is no Gini. Give 0 to 1, or 0 to 100 points.")
         cause = f"looks like {other}, but other Ginis in the file are {unit}. Use one unit."
         table.refuse(fractions[k] if in_points else points[k], column, cause)
-    return values if in_points else np.round(100 * values, 12)
+    return np.asarray(values if in_points else np.round(100 * values, 12), np.float64)

@@ -91,7 +91,7 @@ def select_points(
     table = _keep(table, paired, "the country's only survey", unused)
 
     earlier = table.groupby(["country", "welfare"])[["year", "comparability", *_LEVELS]].shift()
-    pairs = table.join(earlier, rsuffix="_before").dropna(subset="year_before")
+    pairs = table.join(earlier.add_suffix("_before")).dropna(subset="year_before")
     skipped: dict[str, int] = {}
     if conventions.comparable_only:
         alike = pairs["comparability"] == pairs["comparability_before"]

@@ -80,9 +80,9 @@ def _with_one_name(files: list[SurveyFile]) -> pd.DataFrame:
     keys = rows["country"].map(country_key)
     coded = rows["code"] != ""
     # A code ties together spellings that we do not know, and may stand in for the name.
-    by_code = keys[coded].groupby(rows["code"]).first()
-    by_name = rows["code"][coded].groupby(keys).first().map(by_code)
-    rows["key"] = keys.map(by_name).fillna(rows["country"].str.upper().map(by_code)).fillna(keys)
+    by_code = keys[coded].groupby(rows["code"]).first().to_dict()
+    codes = rows["code"][coded].groupby(keys).first().to_dict()
+    rows["key"] = [by_code.get(codes.get(key, key.upper()), key) for key in keys]
     rows["country"] = rows.groupby("key")["country"].transform("first")
     rows["code"] = rows["code"].where(coded).groupby(rows["key"]).transform("first").fillna("")
     return rows

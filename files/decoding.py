@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -16,6 +17,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
+}
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte)
+    for byte in range(0x80, 0x100)
 }
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
@@ -53,30 +58,22 @@ def decode(content: bytes, path: Path) -> str:
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"{path} is {kind}. Save the table as plain CSV or as .xlsx.")
-    encoding = _marked_encoding(content)
     try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{path}, line {line}: the file starts as {encoding.upper()} but does not go on "
-                "so. Save it again as CSV in UTF-8."
-            ) from None
-        # Windows-1252 leaves five bytes undefined; escapes keep names that differ in them apart.
-        text = content.decode("cp1252", errors="backslashreplace")
-    else:
-        encoding = encoding or "utf-8"
-    if re.search("[\x00-\x08]", text[:65536]) or "\x00" in text:
-        raise InputError(f"{path} is not a text file. Save the table as CSV or as .xlsx.")
+        text = content.decode(encoding := _marked_encoding(content), errors="surrogateescape")
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{path} starts as {encoding.upper()} but does not go on so. Save it again as CSV in "
+            "UTF-8."
+        ) from None
+    if re.search("[\x01-\x08]", text[:65536]) or "\x00" in text:
+        raise InputError(f"{path} holds bytes that are not text. Save the table as CSV or .xlsx.")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if encoding is None:
-        _warn_of_code_page(text, path)
-    return text
+    # macOS may store an accent apart from its letter, which would make one name two.
+    return text if text.isascii() else unicodedata.normalize("NFC", _from_code_page(text, path))
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def _marked_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -86,15 +83,21 @@ def _marked_encoding(content: bytes) -> str | None:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
-    return None
+    return "utf-8"
 
 
-def _warn_of_code_page(text: str, path: Path) -> None:
-    """Digits are the same in all code pages, so a wrong guess can only garble names."""
-    if found := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text):
-        line = text.count("\n", 0, found.start()) + 1
-        warnings.warn(
-            f"{path} is not UTF-8 and was read as Windows-1252, which gives {found[0]!r} on line "
-            f"{line}. If that is wrong, save the file as CSV in UTF-8.",
-            stacklevel=2,
-        )
+def _from_code_page(text: str, path: Path) -> str:
+    """Read what was not UTF-8 as Windows-1252. A wrong guess can garble names, but no digits."""
+    if not (stray := re.search("[\udc80-\udcff]", text)):
+        return text
+    text, at = text.translate(_WINDOWS_1252), stray.start()
+    line = text.count("\n", 0, at) + 1
+    word = (
+        re.split(r"\W", text[max(at - 20, 0) : at])[-1] + re.findall(r".\w*", text[at : at + 20])[0]
+    )
+    warnings.warn(
+        f"{path} is not UTF-8 and was read as Windows-1252, which gives {word!r} on line {line}. "
+        "If that is wrong, save the file as CSV in UTF-8.",
+        stacklevel=2,
+    )
+    return text

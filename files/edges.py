@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from reflexive_dsge.core.arrays import Floats
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.files.decoding import read_bytes
+from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.numerals import is_missing, matches
 from reflexive_dsge.files.tables import Table, read_table
 
@@ -58,7 +59,15 @@ def read_edges(path: Path, *, directed: bool) -> Edges:
     def describe(name: int) -> str:
         return table.describe(name % count, source if name < count else target)
 
-    if not table.header and count > 1:
+    if (kind := table.find({"type"})) is not None:  # as Gephi writes
+        directed = directed or bool(matches(table.text(kind), "(?i)^directed$").all())
+    elif weight is None and len(table.header) == 3 and table.header[2] and max(source, target) < 2:
+        warnings.warn(
+            f"{path}: the column {table.header[2]!r} is not used. If it holds the edges' weights, "
+            "name it 'weight'.",
+            stacklevel=2,
+        )
+    if not _is_header([column_key(name) for name in table.header]):
         _refuse_unknown_header(table, names)
     return Edges(path, names, count, weights, directed, describe)
 
@@ -93,12 +102,18 @@ def _columns(table: Table) -> tuple[int, int, int | None]:
 
 
 def _refuse_unknown_header(table: Table, names: pa.Array) -> None:
-    """Two words that never come again could as well be a header as an edge."""
-    first = names.take([0, len(table)])
-    if matches(first, r"\pL").all() and pc.is_in(names, first).true_count == 2:
+    """Where households have names, a first row of words could be a header or an edge."""
+    if table.header:
+        first = pa.array(table.header[:2])
+        in_doubt = table.find(_WEIGHT) is None and matches(names, r"^\pL").any()
+    else:
+        first = names.take([0, len(table)])
+        only_once = len(table) > 1 and pc.is_in(names, first).true_count == 2
+        in_doubt = only_once and table.widths[0] == 2 and matches(first, r"^\pL").all()
+    if in_doubt:
         raise InputError(
-            f"{table.place(0)}: {first[0].as_py()!r} and {first[1].as_py()!r} could be a header "
-            "or two households. Start the file with the header source,target."
+            f"{table.path}: {first[0].as_py()!r} and {first[1].as_py()!r} could be a header or two "
+            "households. Start the file with the header source,target."
         )
 
 

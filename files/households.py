@@ -13,6 +13,7 @@ from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import MAX_HOUSEHOLDS
 from reflexive_dsge.files.edges import Edges, read_edges
+from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.numerals import is_missing, matches
 from reflexive_dsge.files.output import PathLike, as_path
 from reflexive_dsge.files.tables import Table, read_table
@@ -28,8 +29,9 @@ _ID = [
     {"household", "node", "agent"},
     {"name", "label"},
 ]
+_SURVEY_WEIGHT = {"weight", "weights", "wgt", "surveyweight", "sampleweight"}
 _TIME = {"step", "t", "time", "period", "year", "quarter", "date"}
-_WHOLE = r"^\d{1,15}(\.0*)?$|^\d\.\d+[eE]\+?\d\d?$"  # numpy.savetxt writes 12 as 1.2e+01
+_WHOLE = r"^\d{1,15}(\.0*)?$|^\d(\.\d*)?[eE]\+?\d\d?$"  # numpy.savetxt writes 12 as 1.2e+01
 
 
 def read_skills(path: PathLike) -> Floats:
@@ -40,6 +42,13 @@ def read_skills(path: PathLike) -> Floats:
 def read_shocks(path: PathLike) -> Floats:
     """A series of log productivity ξ: the first row is step 1."""
     table, column = _one_series(as_path("shocks", path), _SHOCK, _TIME, "shock")
+    if column == table.find({"productivity"}):
+        raise InputError(f"{path} holds productivity. Give its logarithm, in a column 'xi'.")
+    if (time := table.find(_TIME)) is not None:
+        steps = _whole_numbers(table.text(time))
+        if steps is not None:
+            early = np.diff(steps, prepend=-1) <= 0
+            table.refuse(early, time, "is not after the row above. Put the rows in order of time.")
     return _complete_numbers(table, column)
 
 
@@ -70,6 +79,12 @@ def _skills(path: Path) -> tuple[Table, Floats]:
     for label in set(table.filled_columns()) - {column}:
         totals = matches(table.text(label)[-3:], r"(?i)^((grand )?totals?|sum|mean|average):?$")
         table.select(slice(-3, None)).refuse(totals, label, "is no household. Remove that row.")
+    if any(column_key(name) in _SURVEY_WEIGHT for name in table.header):
+        warnings.warn(
+            f"{path} has survey weights, which are not used: each row is one household. To "
+            "honour them, resample the rows by weight first.",
+            stacklevel=2,
+        )
     values = _complete_numbers(table, column)
     table.refuse(values <= 0, column, "is not positive, as a skill must be. Correct or remove it.")
     return table, values
@@ -151,7 +166,20 @@ def _number_by_row(edges: Edges, skills: Table) -> Integers:
             f"{edges.path} names neither household 0 nor household {len(skills)}, so its numbers "
             f"could count from 0 or from 1. Add an id column to {skills.path}."
         )
+    _refuse_unnamed_ids(skills, numbers, first)
     return numbers - first
+
+
+def _refuse_unnamed_ids(skills: Table, nodes: Integers, first: int) -> None:
+    """A column that we do not know as ids may be what the nodes refer to, and not the rows."""
+    if len(columns := skills.filled_columns()) == 1:
+        return
+    for column in set(columns) - {_first_found(skills, _SKILL)}:
+        ids = _whole_numbers(skills.text(column))
+        if ids is not None and np.unique(ids).size == ids.size and np.isin(nodes, ids).all():
+            cause = "is not that row's number, so the nodes could be rows or this column's values."
+            elsewhere = ids != np.arange(ids.size) + first
+            skills.refuse(elsewhere, column, f"{cause} Name the column 'id', or remove it.")
 
 
 def _number_freely(edges: Edges) -> Integers:

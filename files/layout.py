@@ -6,7 +6,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +27,7 @@ ROW = pa.list_(pa.string())
 SAMPLE_ROWS = 100
 ONE_COLUMN = "\x00"  # a separator that no decoded text contains
 
+_BLOCK_ROWS = 500  # rows are packed early, before the garbage collector spends time on them
 # The comma comes late: where two separators fit, it is the decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",", " ", ONE_COLUMN)
 
@@ -53,15 +54,16 @@ def find_header(rows: Sequence[Sequence[str]], is_header: HeaderTest) -> int | N
 
 def find_separator(text: str, is_header: HeaderTest) -> str:
     """The separator under which there is a header, or else most rows have the same width."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=([^\w"\n])"?\n', text, re.IGNORECASE):
         return declared[1]
-    filled = (line for line in text[:1_000_000].split("\n") if line.strip())
-    lines = [line[:20_000] for line in itertools.islice(filled, SAMPLE_ROWS)]
-    return max(_SEPARATORS, key=lambda separator: _fit(lines, separator, is_header))
+    sample = text.lstrip()[: csv.field_size_limit()]
+    return max(_SEPARATORS, key=lambda separator: _fit(sample, separator, is_header))
 
 
-def _fit(lines: list[str], separator: str, is_header: HeaderTest) -> tuple[float, ...]:
-    rows = [next(_reader([line], separator, strict=False)) for line in lines]
+def _fit(sample: str, separator: str, is_header: HeaderTest) -> tuple[float, ...]:
+    """A score: a header counts most, then rows of one width, with spaces as the last resort."""
+    filled = (row for row in _reader(sample, separator, strict=False) if "".join(row).strip())
+    rows = list(itertools.islice(filled, SAMPLE_ROWS))
     header = find_header(rows, is_header)
     body = [row for row in rows[header or 0 :] if not row[0].startswith("#")]
     if not body:
@@ -93,29 +95,32 @@ def split_rows(text: str, separator: str, path: Path) -> tuple[pa.Array, Integer
         else:
             cells = pc.split_pattern(lines, separator)
         return cells, np.arange(1, len(lines) + 1)
-    starts: list[int] = []
-    rows = _quoted_rows(text, separator, path, starts)
-    blocks = iter(lambda: list(itertools.islice(rows, 10_000)), [])
-    return pa.concat_arrays([pa.array(block, ROW) for block in blocks]), np.array(starts)
+    try:
+        return _split_quoted(text, separator, path)
+    except InputError:
+        # The csv module takes spaces after a closing quote for damage.
+        trimmed = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+        return _split_quoted(trimmed, separator, path)
 
 
-def _quoted_rows(text: str, separator: str, path: Path, starts: list[int]) -> Iterator[list[str]]:
-    # The csv module would take spaces after a closing quote for damage.
-    text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    reader = _reader(io.StringIO(text), separator, strict=True)
-    line = 1
+def _split_quoted(text: str, separator: str, path: Path) -> tuple[pa.Array, Integers]:
+    reader = _reader(text, separator, strict=True)
+    starts, blocks, block = [1], [], []
     try:
         for row in reader:
-            starts.append(line)
-            line = reader.line_num + 1
+            starts.append(reader.line_num + 1)
             # A lone "" is how programs write a missing value in a single column.
-            yield ["NA"] if row == [""] and separator == ONE_COLUMN else row
+            block.append(['""'] if separator == ONE_COLUMN and row == [""] else row)
+            if len(block) == _BLOCK_ROWS:
+                blocks.append(pa.array(block, ROW))
+                block = []
     except csv.Error:
         raise InputError(
-            f"{path}, line {line}: a quotation mark is not closed where its cell ends. Close or "
-            "remove it."
+            f"{path}, line {starts[-1]}: a quotation mark is not closed where its cell ends. "
+            "Close or remove it."
         ) from None
+    return pa.concat_arrays([*blocks, pa.array(block, ROW)]), np.array(starts[:-1])
 
 
-def _reader(lines: Sequence[str] | io.StringIO, separator: str, *, strict: bool) -> "Reader":
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+def _reader(text: str, separator: str, *, strict: bool) -> "Reader":
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)

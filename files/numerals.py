@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from reflexive_dsge.core.arrays import Flags, Floats
 
 MISSING = (
-    *("", ".", "..", "...", "…", "-", "--", "–", "—", ":", "?"),
+    *("", '""', ".", "..", "...", "…", "-", "--", "–", "—", ":", "?"),
     *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none"),
 )
 
@@ -55,8 +55,8 @@ class Numerals:
 
     def proving(self, mark: str) -> Flags:
         """The cells that are numbers only if `mark` is the decimal mark."""
-        only = self.with_point != self.with_comma
-        return only & (self.with_point if mark == "." else self.with_comma)
+        point, comma = self.with_point, self.with_comma
+        return point & ~comma if mark == "." else comma & ~point
 
     def ambiguous(self) -> Flags:
         """The cells, such as 1.234, whose value depends on the decimal mark."""

@@ -1,5 +1,6 @@
 """The one reader of users' tables: CSV, TSV and xlsx, as people and programs save them."""
 
+import re
 import reprlib
 import warnings
 from collections.abc import Callable, Collection
@@ -19,6 +20,7 @@ from reflexive_dsge.files.numerals import Numerals, is_missing, matches
 from reflexive_dsge.files.workbooks import is_zip, read_sheets
 
 _COMMENT = r"^[#%]([\s#%]|$)"
+_LIKE_A_NUMBER = r"(?i)^\PL*\pN\S*( \S+)?$|^\PL*\pN\PL*$|^[-+]?inf(inity)?$|^#\S+[!?]$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +101,12 @@ class Table:
             self.refuse(odd, column, f"{cause}{self.lines[other]}. Use one throughout.")
         if point.any() or comma.any() or not (ambiguous := numerals.ambiguous()).any():
             return "," if comma.any() else "."
-        has_comma = matches(numerals.bare, ",").any()
-        if self.separator in (",", " ") and not has_comma:
-            return "."
         others = Numerals.of(self.cells[self.starts[0] :])
         if len(marks := [mark for mark in ".," if others.proving(mark).any()]) == 1:
             return marks[0]
+        has_comma = matches(numerals.bare, ",").any()
+        if self.separator in (",", " ") and not has_comma:
+            return "."
         doubt = "could have a decimal mark or a thousands separator"
         if has_comma or self.separator == ";":
             remedy = "Save the numbers without thousands separators, or with a fourth decimal."
@@ -208,16 +210,19 @@ def _below_header(table: Table, is_header: HeaderTest) -> Table:
 
 def _below_titles(table: Table) -> tuple[Table, list[str]]:
     """Skip the rows of words above the first row that looks like data."""
-    for row in range(min(len(table), layout.SAMPLE_ROWS)):
+    sample = table.select(slice(layout.SAMPLE_ROWS))
+    for row in range(len(sample)):
         cells = pa.array([cell for cell in table.row(row) if cell], pa.string())
         # A mistyped or missing first value must be refused later, not lost as a title.
-        looks_like_data = matches(cells, r"(?i)^[^\pL]*\d|^[-+]?inf(inity)?$|^#\S+[!?]$")
-        looks_like_data |= is_missing(cells)
-        if looks_like_data.all() or (looks_like_data.any() and _as_wide_as_rest(table, row)):
-            named = row > 0 and table.widths[row - 1] == table.widths[row]
-            return table.select(slice(row, None)), table.row(row - 1) if named else []
+        like_data = matches(cells, _LIKE_A_NUMBER) | is_missing(cells)
+        as_wide = table.widths[row] == np.median(sample.widths[row:])
+        if not (like_data.all() or (like_data.any() and as_wide)):
+            continue
+        above = table.row(row - 1) if row and table.widths[row - 1] == table.widths[row] else []
+        if re.search(r"\b\d", " ".join(above)):
+            warnings.warn(
+                f"{table.describe(row - 1, 0)} was taken for a heading. If it is data, correct it.",
+                stacklevel=2,
+            )
+        return table.select(slice(row, None)), above
     return table, []
-
-
-def _as_wide_as_rest(table: Table, row: int) -> bool:
-    return bool(table.widths[row] == np.median(table.widths[row:]))

@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook as rows of text, so that they are read like CSV."""
 
 import io
+import unicodedata
 import warnings
 import zipfile
 from pathlib import Path
@@ -45,4 +46,4 @@ def _text(cell: object) -> str:
         text = repr(cell).removesuffix(".0")
         # A fourth decimal keeps a true 1.234 from looking like a thousand and more.
         return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
-    return "" if cell is None else str(cell)
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell))
