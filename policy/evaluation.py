@@ -1,0 +1,175 @@
+"""`evaluate_policy`: a policy against its baseline, over many pairs of runs."""
+
+import reprlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.parameters import Parameters, check_parameters
+from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
+from reflexive_dsge.core.progress import Progress
+from reflexive_dsge.core.run_length import check_run_length
+from reflexive_dsge.core.seeds import resolve_seed
+from reflexive_dsge.core.shocks import Shocks
+from reflexive_dsge.core.society import NetworkSource, SkillSource
+from reflexive_dsge.core.validation import whole_number
+from reflexive_dsge.policy.effects import MEASURES, RUNS, effects, relative_effects
+from reflexive_dsge.policy.interventions import Measure
+from reflexive_dsge.policy.pairs import run_pair
+from reflexive_dsge.policy.responses import Responses
+
+STEPS, REPLICATES, HORIZON = 1200, 50, 40
+_MOST_REPLICATES = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """What a policy did. Intervals are 95%, over the pairs."""
+
+    params: Parameters = field(repr=False)
+    interventions: tuple[Intervention, ...]
+    background: tuple[Intervention, ...]
+    seed: int
+    steps: int
+    burn_in: int
+    replicates: int
+    time_active: tuple[float | None, ...]
+    """For each intervention, its share of the steps after the burn-in; None for a user's own."""
+    effects: pd.DataFrame = field(repr=False)
+    """By measure: baseline, policy, and their difference `effect`, from `lower` to `upper`."""
+    relative_effects: pd.DataFrame = field(repr=False)
+    """The same for output and consumption, with `effect` as a fraction of the baseline."""
+    responses: pd.DataFrame = field(repr=False)
+    """Policy less baseline for each `series`, by `lag`: steps since the policy first acted."""
+    pairs: pd.DataFrame = field(repr=False)
+    """Each run's measures, and the seed with which `simulate` repeats it."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The settings and the effects, as plain values."""
+        return {
+            "seed": self.seed,
+            "steps": self.steps,
+            "burn_in": self.burn_in,
+            "replicates": self.replicates,
+            "interventions": [describe(each) for each in self.interventions],
+            "time_active": list(self.time_active),
+            "background": [describe(each) for each in self.background],
+            "effects": self.effects.to_dict("index"),
+            "relative_effects": self.relative_effects.to_dict("index"),
+        }
+
+
+def evaluate_policy(
+    interventions: Iterable[Intervention],
+    params: Parameters | None = None,
+    steps: int | None = None,
+    seed: int | None = None,
+    *,
+    replicates: int = REPLICATES,
+    burn_in: int | None = None,
+    horizon: int = HORIZON,
+    background: Iterable[Intervention] = (),
+    skills: SkillSource = None,
+    network: NetworkSource = None,
+    shocks: ArrayLike | ShockLaw | None = None,
+    behaviour: Behaviour | None = None,
+    progress: bool = False,
+) -> Evaluation:
+    """Run pairs that share a society and its shocks, and differ only in `interventions`.
+
+    Args:
+        interventions: The policy.
+        steps: Of each run: by default 1,200, or all of `shocks`.
+        replicates: Pairs, each with a society and shocks of its own.
+        horizon: Steps that the impulse responses follow.
+        background: What happens in both runs of a pair, such as a forced crash.
+
+    The other arguments are those of `simulate`.
+
+    >>> nothing = evaluate_policy([], Parameters(households=50), steps=20, seed=1, replicates=2)
+    >>> float(nothing.effects["effect"].abs().max())
+    0.0
+    """
+    params, seed = check_parameters(params), resolve_seed(seed)
+    given = Shocks(seed, shocks).series
+    if steps is None:
+        steps = STEPS if given is None else given.size
+    steps, burn_in = check_run_length(steps, burn_in)
+    replicates, horizon = check_design(replicates, horizon)
+    policy = check_interventions("interventions", interventions, steps)
+    common = check_interventions("background", background, steps)
+    inputs = {"skills": skills, "network": network, "shocks": shocks, "behaviour": behaviour}
+
+    records, acted, responses = [], [], Responses(min(horizon, steps))
+    with Progress("Pairs", replicates, shown=progress) as bar:
+        for replicate in range(replicates):
+            own_seed = _pair_seed(seed, replicate)
+            pair = run_pair(policy, common, params, steps, burn_in, own_seed, inputs)
+            for side, run in zip(RUNS, (pair.baseline, pair.policy), strict=True):
+                measures = {name: run.summary[name] for name in MEASURES}
+                records.append({"replicate": replicate, "seed": own_seed, "run": side} | measures)
+            acted.append(pair.steps_acted)
+            responses.add(pair)
+            bar.update(replicate + 1)
+
+    burn_in = int(pair.baseline.summary["burn_in"])
+    pairs = pd.DataFrame(records)
+    return Evaluation(
+        params=pair.baseline.params,
+        interventions=policy,
+        background=common,
+        seed=seed,
+        steps=steps,
+        burn_in=burn_in,
+        replicates=replicates,
+        time_active=tuple(
+            None if None in counts else sum(counts) / (replicates * (steps - burn_in))
+            for counts in zip(*acted, strict=True)
+        ),
+        effects=effects(pairs),
+        relative_effects=relative_effects(pairs),
+        responses=responses.table(),
+        pairs=pairs,
+    )
+
+
+def describe(intervention: Intervention) -> str:
+    """In words if it has any, or else by the name of its class."""
+    has_words = type(intervention).__str__ is not object.__str__
+    return str(intervention) if has_words else type(intervention).__name__
+
+
+def check_design(replicates: object, horizon: object) -> tuple[int, int]:
+    return (
+        whole_number("replicates", replicates, least=2, most=_MOST_REPLICATES),
+        whole_number("horizon", horizon, least=1),
+    )
+
+
+def check_interventions(name: str, given: object, steps: int) -> tuple[Intervention, ...]:
+    if not isinstance(given, Iterable) or isinstance(given, str):
+        raise InputError(f"{name} = {reprlib.repr(given)} is not a list. Put it in brackets.")
+    listed = tuple(given)
+    for each in listed:
+        if isinstance(each, type) or not callable(getattr(each, "before_step", None)):
+            raise InputError(
+                f"{name} holds {reprlib.repr(each)}. Give objects such as Campaign(...), with a "
+                "method before_step(economy)."
+            )
+        if isinstance(each, Measure) and each.start > steps:
+            raise InputError(
+                f"start = {each.start:,} lies beyond the run's {steps:,} steps. "
+                "Start earlier, or raise steps."
+            )
+    return listed
+
+
+def _pair_seed(seed: int, replicate: int) -> int:
+    """More replicates extend fewer. 48 bits survive a spreadsheet's fifteen digits."""
+    return int(np.random.SeedSequence([seed, replicate]).generate_state(1, np.uint64)[0]) >> 16

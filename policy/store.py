@@ -1,0 +1,47 @@
+"""A policy experiment's folder: its tables, and the scenario that repeats it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from reflexive_dsge.files import output
+from reflexive_dsge.files.decoding import read_bytes
+from reflexive_dsge.files.output import PathLike
+from reflexive_dsge.files.run_store import SETTINGS, SUMMARY, input_copies
+from reflexive_dsge.policy.evaluation import Evaluation
+from reflexive_dsge.policy.scenario import Scenario
+
+FORMAT_VERSION = 1
+EFFECTS_PICTURE, RESPONSES_PICTURE = "effects.png", "responses.png"
+_TABLES = ("effects", "relative_effects", "responses", "pairs")
+_RESULTS = (SUMMARY, EFFECTS_PICTURE, RESPONSES_PICTURE, *(f"{name}.csv" for name in _TABLES))
+
+
+def claim_policy_folder(folder: PathLike, scenario: Scenario, *, overwrite: bool) -> Path:
+    """Refuse, before the runs, a folder that cannot take the results."""
+    names = [SETTINGS, *_RESULTS, *input_copies(scenario.settings).values()]
+    return output.claim_folder(folder, names, overwrite=overwrite)
+
+
+def write_evaluation(folder: Path, evaluation: Evaluation, scenario: Scenario) -> None:
+    """Write all files under hidden names first, so that a full disk spares an earlier result."""
+    copies = input_copies(scenario.settings)
+    settings = replace(
+        scenario.settings,
+        params=evaluation.params,
+        seed=evaluation.seed,
+        steps=evaluation.steps,
+        **{name: Path(copy) for name, copy in copies.items()},  # type: ignore[arg-type]
+    )
+    about = output.stamp(FORMAT_VERSION) | {"parameters": evaluation.params.model_dump()}
+    texts = {
+        SUMMARY: output.json_text(about | evaluation.summary) + "\n",
+        SETTINGS: replace(scenario, settings=settings).to_toml(),
+    }
+    for name in _TABLES:
+        table = getattr(evaluation, name)
+        texts[f"{name}.csv"] = output.csv_text(table.reset_index(drop=table.index.name is None))
+    with output.together(folder, replacing=_RESULTS) as draft:
+        for name, text in texts.items():
+            draft(name).write_text(text, encoding="utf-8", newline="")
+        for name, copy in copies.items():
+            draft(copy).write_bytes(read_bytes(getattr(scenario.settings, name)))
