@@ -5,7 +5,9 @@ floor under a law blends its curve with the diagonal, and scales its Gini by the
 """
 
 import math
+import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +19,49 @@ Lorenz = Callable[[Floats], Floats]
 
 _USUAL_TAIL_INDEX = 2.0
 _USUAL_MINIMUM_SHARE = 0.1
-_MOST_UNEQUAL_TOP = 0.98
+_LIGHT_TOP, _HEAVY_TOP = 3 / 5, 3 / 4  # Ginis of Lomax laws of index 3 and 1.5
+_SURVEY_SLACK = 0.1  # published shares and Ginis often disagree a little
+_GINI_TOLERANCE = 1e-6
+
+
+def skills_of_law(params: Parameters) -> Floats:
+    """Skills in rising order, with the requested mean and Gini.
+
+    Each household is an equal slice of the population, because a sample from a heavy tail would
+    miss both. The inequality within slices is made up by raising all skills to a power near 1.
+    """
+    count = params.households
+    shares = np.sort(np.diff(lorenz_curve(params)(np.linspace(0, 1, count + 1))))
+    relative = np.maximum(shares / shares[-1], 1e-300) if params.gini else np.ones(count)
+    places = (2 * np.arange(count) + 1 - count) / count
+
+    def shortfall(power: float) -> float:
+        skills = relative**power
+        return params.gini - float(np.sum(places * skills) / skills.sum())
+
+    if abs(missed := shortfall(1)) > _GINI_TOLERANCE:
+        from scipy.optimize import brentq
+
+        if params.skill_law == "deciles" and abs(missed) > 0.002:
+            warnings.warn(
+                f"These decile_shares give a Gini of {params.gini - missed:.3f} with "
+                f"{count:,} households. They were adjusted to reach gini = {params.gini:.3f}.",
+                stacklevel=2,
+            )
+        highest = 2.0
+        while shortfall(highest) > 0:
+            highest *= 2
+        relative **= brentq(shortfall, 0, highest)
+    return relative * (params.mean_skill / float(relative.mean()))
 
 
 def lorenz_curve(params: Parameters) -> Lorenz:
     """The curve of `params.skill_law`. Refuses a Gini that the law cannot reach."""
+    if params.gini >= 1 - 1 / params.households - _GINI_TOLERANCE:
+        raise InputError(
+            f"gini = {params.gini:g} is out of reach of {params.households} households, even if "
+            "one had all skill. Lower gini or add households."
+        )
     laws = {
         "pareto": _pareto,
         "lognormal": _lognormal,
@@ -97,34 +137,62 @@ def _pareto(params: Parameters) -> Lorenz:
     return _with_floor(curve, _pareto_gini(index), params.gini, "Lower tail_index, or drop it.")
 
 
-def _deciles(params: Parameters) -> Lorenz:
-    """Each decile keeps its share. Spread within deciles makes up the rest of the Gini:
-    a ramp in the lower nine, which never overlap, and a Pareto (Lomax) tail in the top one.
+class _DecileShape(NamedTuple):
+    """Skill through the deciles, over mean skill: at the fraction v of the way through one of the
+    lower nine it is edge + width·v^(1/fill − 1), which has the decile's mean and ends at the next
+    edge. The top decile has a Pareto (Lomax) tail, with its mean `headroom` above the last edge.
     """
-    level = _decile_levels(params.decile_shares)
-    gaps = np.diff(level, prepend=0.0)
-    ramp = np.append(np.minimum(gaps[:-1], gaps[1:]) / 2, 0.0)
-    headroom = level[9] - level[8] - ramp[8]
-    between = float(np.abs(level[:, None] - level).mean() / 2)
-    ramps = float(ramp.sum()) / 300
-    most = between + ramps + headroom * _MOST_UNEQUAL_TOP / 100
-    if not between - 1e-9 <= params.gini <= most + 1e-9:
+
+    level: Floats
+    width: Floats
+    fill: Floats
+    headroom: float
+
+    @classmethod
+    def of(cls, shares: tuple[float, ...] | None) -> "_DecileShape":
+        level = _decile_levels(shares)
+        gaps = np.diff(level)
+        # Where gaps widen fast, as towards the top, an edge lies nearer the lower decile's mean.
+        above = np.minimum(gaps / 2, 0.75 * np.append(np.inf, gaps[:-1]))
+        below = np.append(min(2 * above[0], 0.75 * level[0]), gaps - above)
+        width = below[:9] + above
+        fill = np.clip(below[:9] / np.maximum(width, 1e-300), 1e-12, 1)
+        return cls(level, width, fill, float(below[9]))
+
+    def gini(self, top_gini: float) -> tuple[float, float]:
+        """Between deciles and within them, where `top_gini` is that of the tail above its edge."""
+        body = np.sum(self.width * self.fill * (1 - self.fill) / (1 + self.fill))
+        between = np.abs(self.level[:, None] - self.level).mean() / 2
+        return float(between), float(body + self.headroom * top_gini) / 100
+
+
+def gini_of_shares(shares: tuple[float, ...]) -> float:
+    """The Gini that ten decile shares suggest, with a tail of index 3 in the top one."""
+    return sum(_DecileShape.of(shares).gini(_LIGHT_TOP))
+
+
+def _deciles(params: Parameters) -> Lorenz:
+    """Each decile keeps its share. A heavier tail, or less spread in all, then fits the Gini."""
+    shape = _DecileShape.of(params.decile_shares)
+    (between, light), (_, heavy) = shape.gini(_LIGHT_TOP), shape.gini(_HEAVY_TOP)
+    least, most = between * (1 - _SURVEY_SLACK), (between + heavy) * (1 + _SURVEY_SLACK)
+    if not least <= params.gini <= most + 1e-12:
         raise InputError(
             f"gini = {params.gini:g} does not fit these decile_shares. "
-            f"Give one from {between:.4f} to {most:.4f}."
+            f"Give one from {between:.3f} to {between + heavy:.3f}."
         )
-    within = max(params.gini - between, 0.0)
-    top_gini = _USUAL_TAIL_INDEX / (2 * _USUAL_TAIL_INDEX - 1)
-    if headroom > 0:
-        top_gini = min(max(top_gini, 100 * (within - ramps) / headroom), _MOST_UNEQUAL_TOP)
+    within = params.gini - between
+    weight = np.interp(within, [0, light], [0, 1])
+    top_gini = np.interp(within, [light, heavy], [_LIGHT_TOP, _HEAVY_TOP])
     index = top_gini / (2 * top_gini - 1)
-    weight = min(within / max(ramps + headroom * top_gini / 100, 1e-300), 1.0)
+    level, width, fill, headroom = shape
 
     def curve(u: Floats) -> Floats:
         decile = np.minimum((10 * u).astype(np.int64), 9)
-        v = 10 * u - decile
-        tail = index * (1 - v - (1 - v) ** (1 - 1 / index))
-        spread = np.where(decile == 9, headroom * tail, ramp[decile] * v * (v - 1))
+        v, lower = 10 * u - decile, np.minimum(decile, 8)
+        body = (width * fill)[lower] * (v ** (1 / fill[lower]) - v)
+        tail = headroom * index * (1 - v - (1 - v) ** (1 - 1 / index))
+        spread = np.where(decile == 9, tail, body)
         held: Floats = (np.cumsum(level) - level)[decile] + level[decile] * v + weight * spread
         return held / 10
 
