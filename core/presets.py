@@ -15,6 +15,10 @@ PRESETS = {
     "baseline": Preset("The paper's best fit to the surveys, in a segregated society.", {}),
     "mixed": Preset("The baseline, with neighbours from all classes.", {"mixing": 100.0}),
     "poor-hit": Preset("Crises strike the poor.", {"beta1": 0.1, "beta2": 0.9, "sigma": 0.6}),
+    "both-ends-hit": Preset(
+        "Crises strike the poor and the rich more than the middle.",
+        {"beta1": 0.96, "beta2": 0.9, "sigma": 0.6},
+    ),
     "rich-hit": Preset("Crises strike the rich.", {"beta1": 0.9, "beta2": 0.1, "sigma": 0.6}),
     "us-2016": Preset(
         "The United States in 2016, as the paper sets it.", {"gini": 0.411, "mean_skill": 10.0}
