@@ -10,30 +10,38 @@ from reflexive_dsge.core.compiler import compiled
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.swaps import distance, sweep, thaw
 
-_FEWEST_ROUNDS, _MOST_ROUNDS = 24, 4000
-_FEWEST_OFFERS = 1000  # in a round: small graphs get several sweeps
-_MOST_RUNGS = 4000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 24, 500
+_FEWEST_OFFERS = 500  # in a round: small graphs get several sweeps
+_MOST_RUNGS, _MOST_THAWS = 4000, 100
+_HEAT = 0.08, 0.45  # of a thaw, in its widest gap
+_WIDTH = 2, 6  # of a thaw, in cliques
 
 
 def sample_segregated(
     skills: Floats, degree: int, mixing: float, rng: np.random.Generator
 ) -> tuple[Network, bool]:
-    """Draw the network for skills in rising order, and say whether H had stopped drifting."""
-    chain = Chain(skills, degree, mixing, rng)
-    trace = [chain.advance() for _ in range(_FEWEST_ROUNDS)]
-    while not (settled := has_settled(np.array(trace))) and len(trace) < _MOST_ROUNDS:
-        trace += [chain.advance() for _ in range(len(trace) // 4)]
+    """Draw the network for skills in rising order, and say whether the chain had settled."""
+    chains = [Chain(skills, degree, mixing, rng)]
+    if chains[0].glassy:
+        # H can rest on a plateau and look settled, but hardly on the same one twice.
+        chains.append(Chain(skills, degree, mixing, rng))
+    rounds, settled = _FEWEST_ROUNDS, False
+    while not settled and len(chains[0].trace) < _MOST_ROUNDS:
+        for chain in chains:
+            chain.advance(rounds)
+        settled = has_settled(np.array([chain.trace for chain in chains]))
+        rounds = len(chains[0].trace) // 4
     # To stop at the very moment that the test passes would bias the sample.
-    for _ in range(len(trace) // 4):
-        chain.advance()
-    return Network.regular(chain.table), settled
+    chains[0].advance(rounds)
+    return Network.regular(chains[0].table), settled
 
 
-def has_settled(trace: Floats) -> bool:
-    """Whether H differs between the trace's last two quarters by no more than its jitter."""
-    quarter = trace.size // 4
-    drift = trace[-quarter:].mean() - trace[-2 * quarter : -quarter].mean()
-    return bool(abs(drift) <= 1.5 * np.diff(trace[-2 * quarter :]).std() + 1e-9)
+def has_settled(traces: Floats) -> bool:
+    """Whether mean H is the same, within its jitter, in the last two quarters of every trace."""
+    recent = traces[:, -2 * (traces.shape[1] // 4) :]
+    levels = recent.reshape(len(traces), 2, -1).mean(axis=2)
+    tolerance = 1.5 if len(traces) == 1 else 2.5  # four levels spread wider than two
+    return bool(np.ptp(levels) <= tolerance * np.diff(recent).std() + 1e-9)
 
 
 class Chain:
@@ -41,30 +49,41 @@ class Chain:
 
     def __init__(self, skills: Floats, degree: int, mixing: float, rng: np.random.Generator):
         self.table = folded_ring(skills.size, degree)
+        self.trace: list[float] = []
+        """H after each round, less its starting value."""
         self._skills, self._mixing, self._rng = skills, mixing, rng
-        self._reach = ranks_within(skills, skills, 2 * mixing, at_least=degree)
-        self._passes = max((degree + 1) // 2, _FEWEST_OFFERS // skills.size)
-        self._rounds = 0
-        self._change = 0.0
-        # Where the next in rank is further than λ away, single swaps face barriers.
+        self._reach = ranks_within(skills, skills, 1.25 * mixing, at_least=max(degree // 2, 1))
+        # Where the next in rank is further away than λ, single swaps face barriers.
         self._gaps = np.diff(skills) / (skills[1:] + skills[:-1])
-        self._barriers = np.flatnonzero(self._gaps > mixing)
-        self._saved = np.empty((min(4 * (degree + 1), skills.size), degree), np.uint32)
+        self._barriers = np.flatnonzero(self._gaps > 2 * mixing)
+        cold = self._barriers.size / skills.size
+        self.glassy = cold > 0.02 and skills.size > 4 * (degree + 1)
+        self._passes = max((degree + 1) // 2, _FEWEST_OFFERS // skills.size, int(100 * cold))
+        self._thaws = min(max(self._barriers.size / 12, 3 * cold, 0.25), 4)
 
-    def advance(self) -> float:
-        """Offer each edge a swap, and thaw what is frozen. Returns H less its starting value."""
-        table, skills, mixing, rng = self.table, self._skills, self._mixing, self._rng
-        first_pass = self._rounds * self._passes
-        self._change += sweep(table, skills, self._reach, mixing, first_pass, self._passes, rng)
-        width = len(self._saved)
-        rungs = min(25 * self._saved.size, _MOST_RUNGS)
-        shift = int(rng.integers(width))
-        for window in np.unique((self._barriers + shift) // width).tolist():
-            start = min(max(window * width - shift, 0), skills.size - width)
-            hottest = max(self._gaps[start : start + width - 1].max(), mixing)
-            self._change += thaw(table, skills, start, self._saved, mixing, hottest, rungs, rng)
-        self._rounds += 1
-        return self._change
+    def advance(self, rounds: int) -> None:
+        """In a round each edge is offered a swap at least once, and what is frozen is thawed."""
+        for done in range(len(self.trace), len(self.trace) + rounds):
+            passes = np.arange(done * self._passes, (done + 1) * self._passes)
+            change = sweep(self.table, self._skills, self._reach, self._mixing, passes, self._rng)
+            if self._barriers.size:
+                for _ in range(int(done * self._thaws), int((done + 1) * self._thaws)):
+                    change += self._thaw_barriers()
+            self.trace.append(change + (self.trace[-1] if self.trace else 0.0))
+
+    def _thaw_barriers(self) -> float:
+        """Thaw windows of ranks around the barriers. Widths, borders and heat vary by chance."""
+        (households, degree), mixing, rng = self.table.shape, self._mixing, self._rng
+        width = min(int(rng.uniform(*_WIDTH) * (degree + 1)), households)
+        saved = np.empty((width, degree), np.uint32)
+        rungs = min(25 * saved.size, _MOST_RUNGS)
+        shift, heat, change = int(rng.integers(width)), rng.uniform(*_HEAT), 0.0
+        windows = np.unique((self._barriers + shift) // width)
+        starts = np.unique(np.clip(windows * width - shift, 0, households - width))
+        for start in rng.permutation(starts)[:_MOST_THAWS].tolist():
+            hottest = max(heat * self._gaps[start : start + width - 1].max(), mixing)
+            change += thaw(self.table, self._skills, start, saved, mixing, hottest, rungs, rng)
+        return change
 
 
 def ranks_within(skills: Floats, centres: Floats, span: float, *, at_least: int) -> Indices:

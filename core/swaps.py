@@ -8,10 +8,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from reflexive_dsge.core.arrays import Floats, Indices
+from reflexive_dsge.core.arrays import Floats, Indices, Integers
 from reflexive_dsge.core.compiler import compiled, inlined
 
 _ANY_SCALE = 1 / 8  # share of proposals that go to any distance, so that none is out of reach
+_FAR_PASS = 7  # every so many passes go to all distances; a prime, so that they visit all slots
 
 
 @inlined
@@ -39,10 +40,14 @@ def wrapped(rank: int, households: int) -> int:
 @inlined
 def slot_of(table: Indices, household: int, neighbor: int) -> int:
     """Where `household` lists `neighbor`, or −1."""
-    found = -1
-    for slot in range(table.shape[1]):
-        found = slot if table[np.uint64(household), slot] == neighbor else found
-    return found
+    row = table[np.uint64(household)]
+    if row.size == 4:  # no loop and no branch for the default degree
+        places = (row[0] == neighbor) + 2 * (row[1] == neighbor) + 3 * (row[2] == neighbor)
+        return int(places + 4 * (row[3] == neighbor)) - 1
+    for slot in range(row.size):
+        if row[slot] == neighbor:
+            return slot
+    return -1
 
 
 @inlined
@@ -50,38 +55,40 @@ def _swap(
     table: Indices, skill: Floats, a: int, a_slot: int, c: int, c_slot: int, budget: float
 ) -> float:
     """Turn a–b and c–d into a–c and b–d if H rises by at most `budget`. Returns the rise."""
-    b, d = int(table[a, a_slot]), int(table[c, c_slot])
-    rise = distance(skill[a], skill[c]) + distance(skill[b], skill[d])
-    rise -= distance(skill[a], skill[b]) + distance(skill[c], skill[d])
+    b, d = table[np.uint64(a), np.uint64(a_slot)], table[np.uint64(c), np.uint64(c_slot)]
+    za, zb, zc, zd = skill[np.uint64(a)], skill[b], skill[np.uint64(c)], skill[d]
+    rise = distance(za, zc) + distance(zb, zd) - distance(za, zb) - distance(zc, zd)
     if rise > budget or a == c or b == d or max(slot_of(table, a, c), slot_of(table, b, d)) >= 0:
         return 0.0
-    table[b, slot_of(table, b, a)], table[d, slot_of(table, d, c)] = d, b
-    table[a, a_slot], table[c, c_slot] = c, a
+    table[b, np.uint64(slot_of(table, b, a))], table[d, np.uint64(slot_of(table, d, c))] = d, b
+    table[np.uint64(a), np.uint64(a_slot)], table[np.uint64(c), np.uint64(c_slot)] = c, a
     return rise
 
 
 @compiled
 def sweep(
-    table: Indices,
-    skill: Floats,
-    reach: Indices,
-    mixing: float,
-    first_pass: int,
-    passes: int,
-    rng: Generator,
+    table: Indices, skill: Floats, reach: Indices, mixing: float, passes: Integers, rng: Generator
 ) -> float:
-    """In each pass, every household offers one neighbour for someone near that one in rank.
+    """In each pass, every household is offered a new neighbour. Returns the change in H.
 
-    The offer back is as likely, so Metropolis's rule applies. Returns the change in H.
+    Most offers are near the household in rank, about as the law itself would have them, and
+    Hastings's rule corrects for the rest. Every few passes they go to all distances instead.
     """
     households, degree = table.shape
     change = 0.0
-    for each in range(first_pass, first_pass + passes):
+    for each in passes:
         slot = each % degree
         for a in range(households):
-            c = wrapped(table[a, slot] + rank_offset(reach[a], households, rng), households)
-            budget = mixing * rng.standard_exponential()
-            change += _swap(table, skill, a, slot, c, int(rng.random() * degree), budget)
+            b, luck = int(table[a, slot]), 2 * degree * rng.random()
+            direction, c_slot = 1 - 2 * (int(luck) & 1), int(luck) >> 1
+            allowance = rng.standard_exponential()
+            if each % _FAR_PASS:
+                c = a + direction * (1 + int(reach[a] * rng.standard_exponential()))
+                allowance += (abs(c - a) - abs(b - a)) / reach[a]
+            else:
+                c = b + direction * int(math.exp(rng.random() * math.log(households)))
+            if 0 <= c < households:
+                change += _swap(table, skill, a, slot, c, c_slot, mixing * allowance)
     return change
 
 
@@ -101,7 +108,7 @@ def thaw(
     This is a tempered transition: it is undone with just the probability that keeps the law at
     `mixing` exact, and crosses barriers that single swaps cannot. Returns the change in H.
     """
-    width, degree = saved.shape
+    width = len(saved)
     _copy(table[start : start + width], saved)
     ratio = (hottest / mixing) ** (1 / rungs)
     temperature, change, log_odds = mixing, 0.0, 0.0
@@ -124,9 +131,9 @@ def _swap_within(
     table: Indices, skill: Floats, start: int, width: int, temperature: float, rng: Generator
 ) -> float:
     degree = table.shape[1]
-    link, offer = int(rng.random() * width * degree), int(rng.random() * 2 * degree * degree)
-    a, a_slot = start + link // degree, link % degree
-    step, c_slot = offer // degree - degree, offer % degree
+    place, offer = rng.random() * width, rng.random() * 2 * degree
+    a, a_slot = start + int(place), int((place - int(place)) * degree)
+    step, c_slot = int(offer) - degree, int((offer - int(offer)) * degree)
     b = int(table[a, a_slot])
     c = b + step + int(step >= 0)
     if min(b, c) < start or max(b, c) >= start + width:
