@@ -36,6 +36,9 @@ class Account(Protocol):
     def before_decision(self) -> None:
         """Refuse if it is not the time to decide."""
 
+    def before_clearing(self) -> None:
+        """Hear that the wage is about to change."""
+
     def earnings(self) -> float:
         """What the household can spend at the price that cleared the market."""
 
@@ -67,6 +70,9 @@ class OwnAccount:
         if self._decided_at is not None:
             raise InputError(f"Household {self.household.unique_id} decides twice. {_PHASES}")
         self._decided_at = self.household.market.time
+
+    def before_clearing(self) -> None:
+        self.values["consumption"] = self.read("consumption")
 
     def earnings(self) -> float:
         if self._decided_at == self.household.market.time:

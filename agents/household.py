@@ -128,7 +128,7 @@ class Household(CellAgent):  # type: ignore[misc]
         """The households that it watches. Other kinds of agent do not count."""
         around = agents_around(self)
         if self._listed is not None:
-            around = [each for each in self._listed if each in self.model.agents]
+            around = [each for each in self._listed if each in each.model.agents]
         return tuple(each for each in around if isinstance(each, Household) and each is not self)
 
     @neighbors.setter

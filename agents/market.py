@@ -101,7 +101,10 @@ class Market:
         else:
             most = math.exp(LARGEST_SHOCK)
             productivity = real_number("productivity", productivity, least=0, most=most)
-        self._labour = _mean([each.skill * each.propensity for each in self.households])
+        households = self.households
+        for each in households:
+            each._account.before_clearing()
+        self._labour = _mean([each.skill * each.propensity for each in households])
         self._productivity = productivity
         self._time += 1
 

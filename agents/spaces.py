@@ -17,6 +17,10 @@ class FixedNetworkGrid(NetworkGrid):  # type: ignore[misc]
             raise InputError("grid.G cannot be replaced. Edit its edges, or start a new model.")
         super().__setattr__(name, value)
 
+    def adopt(self, graph: Any) -> None:
+        """For the owner: carry on with a graph whose nodes already hold the agents."""
+        super().__setattr__("G", graph)
+
 
 def space_of(agent: Any) -> Any:
     """The agent's own space, or else its model's `grid` or `space`, or else None."""

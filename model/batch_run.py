@@ -1,6 +1,6 @@
 """All contact with `mesa.batch_run`, which left alone would lose seeds.
 
-From Mesa 3.4 it overwrites `seed` if the model's signature has one, and otherwise `rng`, even
+Mesa 3.5 overwrites `seed` if the model's signature has one, and otherwise `rng`, even
 where the user's `parameters` hold it. In every version its `iterations` repeat one seeded run.
 It tells a model nothing of either, so both are read from its frames.
 """
@@ -9,6 +9,7 @@ import inspect
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Number
 from types import FrameType
 from typing import Any
 
@@ -32,18 +33,24 @@ class SeedSavingSignature:
         if study is None:
             return None
         keywords = list(inspect.signature(cls.__init__).parameters.values())[1:]
-        used = [name for name in ("seed", "rng") if name in study["parameters"]]
+        stated = {*study["parameters"], *getattr(study["model_cls"], "keywords", ())}
+        used = [name for name in ("seed", "rng") if name in stated]
         if not used:
             return inspect.Signature(keywords)
         free = "rng" if used == ["seed"] else "seed"
         accepted = any(each.name == free or each.kind is each.VAR_KEYWORD for each in keywords)
-        seeded_twice = any(each is not None for each in _listed(study.get("rng")))
-        if len(used) > 1 or seeded_twice or not accepted:
+        unseeded = isinstance(study["rng"], list | tuple) and all(s is None for s in study["rng"])
+        if len(used) > 1 or not accepted or not unseeded:
             raise InputError(
                 f"batch_run would overwrite {used[0]!r} in parameters. Give the seeds in one "
                 "place only: batch_run(..., rng=[1, 2, 3])."
             )
-        return inspect.Signature([inspect.Parameter(free, inspect.Parameter.KEYWORD_ONLY)])
+        return inspect.Signature(
+            [
+                inspect.Parameter(free, inspect.Parameter.KEYWORD_ONLY, default=None),
+                inspect.Parameter("others", inspect.Parameter.VAR_KEYWORD),
+            ]
+        )
 
 
 @dataclass(frozen=True)
@@ -54,17 +61,20 @@ class BatchRun:
     keywords: Mapping[str, Any]
 
     @classmethod
-    def current(cls) -> "BatchRun | None":
-        """The run for which a model is being built now, if any."""
+    def building(cls, model: object) -> "BatchRun | None":
+        """The run that this model is being built for, unless it is just a part of another model."""
         run = _locals_of("_model_run_func")
         if run is None or "model" in run:
+            return None
+        maker = getattr(run["model_cls"], "func", run["model_cls"])
+        if isinstance(maker, type) and not isinstance(model, maker):
             return None
         return cls(run["iteration"], run["kwargs"])
 
     def seed(self, given: int) -> int:
         """Seeds from `batch_run(rng=...)` differ already; those from `parameters` are made to."""
-        from_parameters = not _PASSES_SEEDS or self.keywords.keys() >= {"seed", "rng"}
-        return replicate_seed(given, self.iteration) if from_parameters else given
+        from_mesa = _PASSES_SEEDS and [*self.keywords.values()][-1] is not None
+        return given if from_mesa else replicate_seed(given, self.iteration)
 
     def check(self, collect: bool) -> None:
         if not collect:
@@ -82,11 +92,7 @@ def _is_a_piece(name: str, value: Any) -> bool:
         return isinstance(value, tuple)
     if isinstance(value, str):
         return name != "decile_shares"
-    return hasattr(value, "before_step") or hasattr(value, "is_integer") or isinstance(value, int)
-
-
-def _listed(seeds: Any) -> list[Any]:
-    return list(seeds) if isinstance(seeds, list | tuple) else [seeds]
+    return isinstance(value, Number) or hasattr(value, "before_step")
 
 
 def _locals_of(function: str) -> Mapping[str, Any] | None:

@@ -1,19 +1,19 @@
 """`ReflexiveEconomy`: the Mesa model."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.agents.attributes import expose_parameters
 from reflexive_dsge.agents.household import Household
-from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.core.economy import Economy
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
 from reflexive_dsge.core.shocks import Shocks
 from reflexive_dsge.core.society import NetworkSource, SkillSource, Society, society_for
+from reflexive_dsge.model.attributes import expose_economy
 from reflexive_dsge.model.batch_run import BatchRun, SeedSavingSignature
 from reflexive_dsge.model.collector import EconomyCollector, Reporters
 from reflexive_dsge.model.market import EconomyMarket
@@ -25,6 +25,7 @@ from reflexive_dsge.model.versions import SteadyModel
 _BYTES_PER_AGENT, _BYTES_PER_LINK = 2000, 250
 
 
+@expose_economy
 class ReflexiveEconomy(SteadyModel):
     """Households on a `NetworkGrid`, advanced by the compiled step.
 
@@ -69,7 +70,7 @@ class ReflexiveEconomy(SteadyModel):
         collect: bool = True,
         **parameters: Any,
     ) -> None:
-        seed, batch = seed_from(seed, rng), BatchRun.current()
+        seed, batch = seed_from(seed, rng), BatchRun.building(self)
         if batch is not None:
             batch.check(collect)
             seed = batch.seed(seed)
@@ -116,7 +117,7 @@ class ReflexiveEconomy(SteadyModel):
             self._prepared_at = time
             roster.follow_network()
         try:
-            if self._overriders.any():
+            if self._overriders.need_turns():
                 self._overriders.take_turns()
             else:
                 economy.finish_step()
@@ -137,7 +138,8 @@ class ReflexiveEconomy(SteadyModel):
         if not (isinstance(cls, type) and issubclass(cls, Household)):
             raise InputError(f"cls is {cls!r}. Give a subclass of Household.")
         news = [
-            self._succeed(old, cls(self, old.skill, old.c0, old.theta, **keywords)) for old in olds
+            self._roster.replace(old, partial(cls, self, old.skill, old.c0, old.theta, **keywords))
+            for old in olds
         ]
         self.agents.sort("unique_id", ascending=True, inplace=True)
         return news
@@ -183,10 +185,10 @@ class ReflexiveEconomy(SteadyModel):
         self._registered += 1
 
     def deregister_agent(self, agent: Any) -> None:
+        if agent in self._roster.households:
+            self._roster.remove(agent)
         super().deregister_agent(agent)
         self._registered -= 1
-        if isinstance(agent, Household):
-            self._roster.remove(agent)
 
     def _populate(self, household_class: Callable[..., Household]) -> None:
         population = self._economy.population
@@ -198,14 +200,6 @@ class ReflexiveEconomy(SteadyModel):
             )
         self._roster.seat_founders(founders)
 
-    def _succeed(self, old: Household, new: Household) -> Household:
-        node, new.unique_id = old.pos, old.unique_id
-        new.consumption, new.propensity = old.consumption, old.propensity
-        old.remove()
-        if node is not None:
-            self.grid.place_agent(new, node)
-        return new
-
     def _record(self) -> None:
         series = self._economy.shocks.series
         if series is not None and self._economy.time >= series.size:
@@ -215,12 +209,3 @@ class ReflexiveEconomy(SteadyModel):
 
     def _steps_taken(self) -> int:
         return self._economy.time
-
-
-def _column(place: int) -> property:
-    return property(lambda model: model.economy.last_row.item(place), doc="In the latest step.")
-
-
-expose_parameters(ReflexiveEconomy, [*Parameters.model_fields, "mu"])
-for _place, _name in enumerate(COLUMNS):
-    setattr(ReflexiveEconomy, _name, _column(_place))

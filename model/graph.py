@@ -46,11 +46,11 @@ class _Watched:
         return _EdgeData(self.__networkx_cache__)
 
 
-class WatchedGraph(_Watched, nx.Graph):  # type: ignore[type-arg,misc]
+class WatchedGraph(_Watched, nx.Graph):  # type: ignore[type-arg]
     pass
 
 
-class WatchedDiGraph(_Watched, nx.DiGraph):  # type: ignore[type-arg,misc]
+class WatchedDiGraph(_Watched, nx.DiGraph):  # type: ignore[type-arg]
     pass
 
 

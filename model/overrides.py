@@ -10,7 +10,7 @@ from reflexive_dsge.agents.household import Household
 from reflexive_dsge.core.arrays import Floats, Integers
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.model.roster import Roster
-from reflexive_dsge.model.seat import Seat
+from reflexive_dsge.model.seat import Seat, seat_of
 
 _DECIDING = frozenset({"step", "perceive", "respond", "neighbors"})
 _IN_ARRAYS = frozenset({*LEGAL_RANGES, "in_crisis", "market"})
@@ -19,7 +19,7 @@ _conduct = attrgetter(*_NAMES)
 _PLAIN = _conduct(Household)
 
 
-def overridden_by(cls: type) -> set[str]:
+def _overridden_by(cls: type) -> set[str]:
     """What a class of household does differently. Refuses what the arrays cannot follow."""
     differs = zip(_NAMES, _conduct(cls), _PLAIN, strict=True)
     names = {name for name, own, plain in differs if own is not plain}
@@ -46,9 +46,9 @@ class Overriders:
     def admit(self, cls: type) -> None:
         """Refuse a class of household at once, if it will have to be refused."""
         if _conduct(cls) != _PLAIN:
-            overridden_by(cls)
+            _overridden_by(cls)
 
-    def any(self) -> bool:
+    def need_turns(self) -> bool:
         """Whether some household needs a turn. A method patched into a class is noticed, too."""
         for cls, conduct in self._classes:
             if _conduct(cls) != conduct:
@@ -60,7 +60,7 @@ class Overriders:
     def take_turns(self) -> None:
         """A step in which all decide, the market clears, and all commit."""
         roster = self._roster
-        advancing = [(each, _seat(each), each.consumption) for each in self._advancing]
+        advancing = [(each, seat_of(each), each.consumption) for each in self._advancing]
         roster.in_turns = True
         try:
             roster.economy.finish_step(self._decide() if self._deciding else None)
@@ -76,7 +76,7 @@ class Overriders:
 
     def _decide(self) -> tuple[Integers, Floats]:
         population = self._roster.economy.population
-        seats = [_seat(each) for each in self._deciding]
+        seats = [seat_of(each) for each in self._deciding]
         chosen = [
             _turn(household, seat, "step", {"propensity": seat.stored("propensity")})["propensity"]
             for household, seat in zip(self._deciding, seats, strict=True)
@@ -91,7 +91,7 @@ class Overriders:
 
     def _find(self) -> None:
         households = self._roster.households
-        by_class = {cls: overridden_by(cls) for cls in dict.fromkeys(map(type, households))}
+        by_class = {cls: _overridden_by(cls) for cls in dict.fromkeys(map(type, households))}
         self._deciding, self._advancing = [], []
         for household in households:
             inherited, own = by_class[type(household)], vars(household)
@@ -101,11 +101,6 @@ class Overriders:
                 self._advancing.append(household)
         self._classes = [(cls, _conduct(cls)) for cls in by_class]
         self._roster.conduct_changed = False
-
-
-def _seat(household: Household) -> Seat:
-    assert isinstance(household._account, Seat)
-    return household._account
 
 
 def _turn(household: Household, seat: Seat, method: str, own: dict[str, float]) -> dict[str, float]:

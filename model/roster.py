@@ -1,6 +1,6 @@
 """Keeping Mesa's agents and graph, and the economy's arrays, in agreement."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,12 @@ from reflexive_dsge.agents.household import Household
 from reflexive_dsge.agents.spaces import FixedNetworkGrid, leave_space, stands_on
 from reflexive_dsge.core.economy import Economy
 from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.population import Population
 from reflexive_dsge.core.society import Society, with_households
 from reflexive_dsge.model import graph
-from reflexive_dsge.model.seat import Seat
+from reflexive_dsge.model.seat import Seat, seat_of
 
 
 class Roster:
@@ -29,31 +30,52 @@ class Roster:
         self.new_skills: dict[int, float] = {}
         self.households_changed = self.conduct_changed = self.in_turns = False
         self._nodes: list[Hashable] = list(self.grid.G)
+        self._predecessor: Household | None = None
 
     def add(self, household: Household) -> None:
+        if self._predecessor is None:
+            self.households_changed = True
+        else:  # already now, because a subclass's __init__ may read them
+            household.consumption = self._predecessor.consumption
+            household.propensity = self._predecessor.propensity
         self.households[household] = None
-        self.households_changed = self.conduct_changed = True
+        self.conduct_changed = True
 
     def remove(self, household: Household) -> None:
         """The household keeps its numbers as they are now, and its node stays, empty."""
+        if self._predecessor is None:
+            self.households_changed = True
         account = OwnAccount(household)
         account.values = {name: household._account.read(name) for name in LEGAL_RANGES}
         household._account = account
         leave_space(household)
         del self.households[household]
-        self.households_changed = self.conduct_changed = True
+        self.conduct_changed = True
 
     def seat_founders(self, founders: list[Household]) -> None:
-        """Seat the households that were made from the arrays, keeping what their class changed."""
+        """Seat the households that were made from the arrays, in the order of their numbers."""
         self.households_changed = len(founders) != len(self.households)
         for number, household in enumerate(founders):
-            own = household._account
-            assert isinstance(own, OwnAccount)
-            self.grid.place_agent(household, number)
-            household._account = seat = Seat(self, number)
-            for name, value in own.values.items():
-                if value != seat.stored(name):
-                    seat.write(name, value)
+            self._seat(household, number)
+
+    def replace(self, old: Household, make: Callable[[], Household]) -> Household:
+        """Give the seat, node and `unique_id` of a household to a new one."""
+        if self.in_turns:
+            raise InputError("A household cannot be converted during a step. Do so between steps.")
+        self.take_up_edits()
+        number, self._predecessor = seat_of(old).number, old
+        try:
+            new = make()
+            old.remove()
+        except BaseException:
+            while (half_made := next(reversed(self.households))).pos is None:
+                half_made.remove()
+            raise
+        finally:
+            self._predecessor = None
+        new.unique_id = old.unique_id
+        self._seat(new, number)
+        return new
 
     def take_up_edits(self) -> None:
         """Bring the arrays in line with the agents and the graph, or refuse and change nothing."""
@@ -73,7 +95,7 @@ class Roster:
         """Bring the graph in line with a network that an intervention has rewired."""
         if self.economy.population.network is not self._network:
             self._network = self.economy.population.network
-            vars(self.grid)["G"] = graph.redrawn(self.grid.G, self._network, self._nodes)
+            self.grid.adopt(graph.redrawn(self.grid.G, self._network, self._nodes))
             graph.mark_read(self.grid.G)
 
     def set_parameters(self, params: Parameters) -> None:
@@ -94,6 +116,17 @@ class Roster:
         finally:
             c0[:], theta[:] = kept
 
+    def _seat(self, household: Household, number: int) -> None:
+        """What the household's class changed as it was made goes into the arrays."""
+        own = household._account
+        assert isinstance(own, OwnAccount)
+        self.grid.place_agent(household, self._nodes[number])
+        _check_place(household, self.grid)
+        household._account = seat = Seat(self, number)
+        for name, value in own.values.items():
+            if value != seat.stored(name):
+                seat.write(name, value)
+
     def _household_at(self) -> dict[Hashable, Household]:
         found: dict[Hashable, Household] = {}
         for household in self.households:
@@ -107,7 +140,7 @@ class Roster:
             raise InputError(f"The economy has {len(found)} households. It needs at least 2.")
         return {node: found[node] for node in self.grid.G if node in found}
 
-    def _repopulate(self, households: list[Household], network: Any) -> None:
+    def _repopulate(self, households: list[Household], network: Network) -> None:
         economy, before = self.economy, self.economy.population
         values = {
             name: np.array([each._account.read(name) for each in households])
@@ -132,17 +165,16 @@ class Roster:
 
 
 def _check_place(household: Household, grid: Any) -> None:
-    name = f"Household {household.unique_id}"
     if not stands_on(grid, household):
         raise InputError(
-            f"{name} is on no node of model.grid. Put it on a free one with "
-            "model.grid.place_agent, or take it out of the model with its remove()."
+            f"Household {household.unique_id} is on no node of model.grid. Put it on a free one "
+            "with model.grid.place_agent, or take it out of the model with its remove()."
         )
-    own = household._listed, household.cell, household.space, household._market
-    if any(each is not None for each in own):
+    elsewhere = household.space not in (None, grid) or household.cell is not None
+    if elsewhere or household._listed is not None or household.market is not household.model.market:
         raise InputError(
-            f"{name} has neighbors, a cell, a space or a market of its own, but ReflexiveEconomy "
-            "uses model.grid and model.market. Leave them out."
+            f"Household {household.unique_id} has neighbors, a cell, a space or a market of its "
+            "own, but ReflexiveEconomy uses model.grid and model.market. Leave them out."
         )
 
 

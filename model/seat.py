@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from reflexive_dsge.core.errors import InputError
 
 if TYPE_CHECKING:
+    from reflexive_dsge.agents.household import Household
     from reflexive_dsge.model.roster import Roster
 
 _RUN_BY_MODEL = (
@@ -50,8 +51,8 @@ class Seat:
 
     def write(self, name: str, value: float) -> None:
         if name == "skill":
-            self.roster.new_skills[self.number] = value
             self.roster.households_changed = True
+            self.roster.new_skills[self.number] = value
         elif name == "propensity":
             self._choose(value)
         elif name == "consumption" and self.roster.in_turns:
@@ -72,6 +73,9 @@ class Seat:
     def before_decision(self) -> None:
         if self.turn is None or "propensity" not in self.turn:
             raise InputError(_RUN_BY_MODEL)
+
+    def before_clearing(self) -> None:
+        raise InputError(_RUN_BY_MODEL)
 
     def earnings(self) -> float:
         if self.turn is None or "consumption" not in self.turn:
@@ -95,3 +99,8 @@ class Seat:
                 "between steps."
             )
         self.turn = {}
+
+
+def seat_of(household: Household) -> Seat:
+    assert isinstance(household._account, Seat)
+    return household._account

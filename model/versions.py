@@ -11,7 +11,7 @@ class SteadyModel(mesa.Model):  # type: ignore[misc]
     def __init__(self, seed: int) -> None:
         super().__init__(rng=seed)
         self._user_step = self._step_or_stand_still
-        self._ids_given = 0
+        self._ids_given, self._mesa_keeps_time = 0, hasattr(self, "time")
 
     def _steps_taken(self) -> int:
         raise NotImplementedError
@@ -31,7 +31,7 @@ class SteadyModel(mesa.Model):  # type: ignore[misc]
             # Mesa counts a step before it runs, and 3.5 schedules no other after one that raised.
             undone = self._steps_taken() == before
             self.steps -= undone
-            if hasattr(self, "time"):
+            if self._mesa_keeps_time:
                 self.time -= undone
             if hasattr(self, "_default_schedule"):
                 self._default_schedule._schedule_next(self.time + 1)
