@@ -25,7 +25,7 @@ class Cluster:
         except ImportError:
             raise InputError(
                 "Running on a cluster needs Dask. Install the cluster extra: "
-                "pip install 'reflexive-dsge[cluster]'."
+                "pip install '.[cluster]' in the project's folder."
             ) from None
         self._own = client is None
         if not self._own and not isinstance(client, distributed.Client):

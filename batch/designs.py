@@ -43,6 +43,8 @@ class Design:
         self._luck = [whole_number("luck", point.pop("luck", 0)) for point in self._points]
         listed = dict.fromkeys(name for point in self._points for name in point)
         self.names: tuple[str, ...] = _checked_names([*listed, *vary], self.axes)
+        if kind == "saltelli" and points is not None:
+            raise InputError("A saltelli design takes no explicit points. Drop them.")
         if kind == "grid":
             if samples is not None:
                 raise InputError("A grid takes no samples. Set design to sobol or lhs with them.")

@@ -10,13 +10,14 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from reflexive_dsge.batch.inputs import digest
+from reflexive_dsge.batch.parts import SPARES
 from reflexive_dsge.batch.study import Study
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.files import output
 
 FORMAT_VERSION = 1
-MANIFEST = "study.json"
+MANIFEST, SPARE_MANIFEST = "study.json", f"{SPARES}/study.spare"
 
 
 class Manifest(BaseModel):
@@ -32,7 +33,7 @@ class Manifest(BaseModel):
     parameters: dict[str, Any]
     """Those that do not vary."""
     replicates: int = Field(ge=1)
-    points: list[int]
+    points: list[int] = Field(min_length=1)
     """The column `point` of the latest study, in the order of its design."""
     earlier_points: list[int] = []
 
@@ -94,20 +95,25 @@ class Manifest(BaseModel):
         return f"your own (digest {self.inputs[name][:8]})" if name in self.inputs else "drawn ones"
 
     def write(self, folder: Path) -> None:
-        output.write_text(folder / MANIFEST, self.model_dump_json(indent=1) + "\n")
+        (folder / SPARES).mkdir(exist_ok=True)
+        for name in (MANIFEST, SPARE_MANIFEST):
+            output.write_text(folder / name, self.model_dump_json(indent=1) + "\n")
 
 
 def read_manifest(folder: Path) -> Manifest | None:
-    path = folder / MANIFEST
-    if not path.is_file():
+    """The folder's manifest, from its spare copy if it is damaged. None if there is none."""
+    if not (folder / MANIFEST).is_file():
         return None
-    try:
-        content = json.loads(path.read_bytes())
-        output.check_format(content["format_version"], FORMAT_VERSION, path)
-        return Manifest.model_validate(content)
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{path} is damaged, or is not of rdsge sweep. Restore it, or choose another folder."
-        ) from None
+    for path in (folder / MANIFEST, folder / SPARE_MANIFEST):
+        try:
+            content = json.loads(path.read_bytes())
+            output.check_format(content["format_version"], FORMAT_VERSION, path)
+            return Manifest.model_validate(content)
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, FileNotFoundError):
+            continue
+    raise InputError(
+        f"{folder / MANIFEST} is damaged, or is not of rdsge sweep. Restore it, or choose another "
+        "folder."
+    )

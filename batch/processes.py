@@ -6,11 +6,13 @@ They are fresh interpreters, started by loky, which never runs the user's script
 
 import os
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any, Self
 
 import psutil
@@ -33,10 +35,15 @@ def local_workers(asked: int | None, remaining: Remaining) -> int:
         return max(min(asked, remaining.runs), 1)
     if remaining.seconds < START_SECONDS:
         return 1
+    room = available_bytes() // (_IDLE_BYTES + 2 * remaining.study.index.most_bytes)
+    return max(min(usable_cores(), room, remaining.runs), 1)
+
+
+def usable_cores() -> int:
+    """The cores that affinity and container limits leave to this process."""
     import loky
 
-    room = available_bytes() // (_IDLE_BYTES + 2 * remaining.study.index.most_bytes)
-    return max(min(int(loky.cpu_count()), room, remaining.runs), 1)
+    return int(loky.cpu_count())
 
 
 class Processes:
@@ -57,6 +64,10 @@ class Processes:
         return self._count
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        with _interrupts_held():
+            return self._submit(function, *arguments)
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         import loky
 
         # This is the same executor every time, unless it broke.
@@ -79,6 +90,20 @@ class Processes:
             return future.result()
         except BrokenExecutor:
             raise WorkerDied from None
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers that start in this block never hear Ctrl-C, not even while they import."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # whose own start would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start_worker(parent: int) -> None:

@@ -65,8 +65,8 @@ class Store:
 class FolderStore(Store):
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         self._folder = folder
+        (folder / parts.RUNS).mkdir(exist_ok=True)
         for name in (parts.RUNS, parts.SPARES):
-            (folder / name).mkdir(exist_ok=True)
             for draft in (folder / name).glob(".part-*.tmp"):  # left by a crash
                 draft.unlink()
         super().__init__(manifest, parts.read_parts(folder, repair=True))
@@ -78,7 +78,16 @@ class FolderStore(Store):
 
     def _keep(self, table: pa.Table) -> None:
         part = pa.concat_tables([*self.tables, table]).combine_chunks()
-        parts.write_part(self._folder, self._number, part.replace_schema_metadata(self._metadata))
+        try:
+            parts.write_part(
+                self._folder, self._number, part.replace_schema_metadata(self._metadata)
+            )
+        except OSError as error:
+            raise OSError(
+                error.errno,
+                f"Cannot write into {self._folder}: {error.strerror}. The runs stored so far are "
+                "safe. Make room, and the same command resumes.",
+            ) from None
         self.tables = [part]
         if part.num_rows >= parts.PART_ROWS:
             self.tables, self._number = [], self._number + 1

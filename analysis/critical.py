@@ -1,0 +1,93 @@
+"""σ_c: the shock size at which the probability P of a global crisis crosses a level."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from reflexive_dsge.analysis.replicates import (
+    PROBABILITY,
+    PROBABILITY_COLUMNS,
+    Names,
+    grouping,
+    points_of,
+    replicate_means,
+)
+from reflexive_dsge.core.arrays import Floats
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.validation import real_number
+
+DEFAULT_LEVEL = 1e-3
+
+_NUMBERS = ["sigma_c", "sigma_c_lower", "sigma_c_upper", "sigma_below", "sigma_above"]
+
+
+def critical_sigma(
+    table: pd.DataFrame, level: float = DEFAULT_LEVEL, by: Names | None = None
+) -> pd.DataFrame:
+    """σ_c and its 95% interval, for each setting of the parameters other than `sigma`.
+
+    `sigma_c` is where the mean P first reaches `level`, between the studied values `sigma_below`
+    and `sigma_above`. If P never reaches it, or starts above it, `sigma_c` and one of those two
+    are null. The interval holds the σ at which `level` lies within the interval of P. An end of it
+    is null if the study does not settle it.
+    """
+    level = check_level(level)
+    by = [name for name in grouping(table, by) if name != "sigma"]
+    means = replicate_means(table, PROBABILITY, [*by, "sigma"])
+    curve, curves = points_of(means, by)
+    if len(curves) == len(means):
+        raise InputError(
+            "σ_c needs several values of sigma with all else equal. Vary sigma on a grid."
+        )
+    rows = [_crossing(rows.sort_values("sigma"), level) for _, rows in means.groupby(curve)]
+    found = pd.DataFrame(rows, columns=_NUMBERS, dtype=float)
+    return pd.concat([curves, found.assign(level=level)], axis=1)
+
+
+def check_level(level: object) -> float:
+    checked = real_number("level", level)
+    if not 0 < checked < 1:
+        raise InputError(f"level = {level} is no probability. Give one between 0 and 1.")
+    return checked
+
+
+def _crossing(curve: pd.DataFrame, level: float) -> dict[str, Any]:
+    sigma = curve["sigma"].to_numpy()
+    mean, lower, upper = (curve[name].to_numpy() for name in PROBABILITY_COLUMNS)
+    if not (mean >= level).any():
+        return {"sigma_below": sigma[-1]}
+    first = int(np.argmax(mean >= level))
+    if first == 0:
+        return {"sigma_above": sigma[0]}
+    below, above = sigma[first - 1], sigma[first]
+    found = {"sigma_below": below, "sigma_above": above}
+    guess = below + (above - below) * (level - mean[first - 1]) / (mean[first] - mean[first - 1])
+    found["sigma_c"] = _between(sigma, mean, first - 1, level, otherwise=guess)
+    if curve["replicates"].min() < 2:
+        return found
+    # Where a probability is 0 or 1, nothing tells where it crosses: take the whole gap.
+    blind = mean[first - 1] == 0 or mean[first] == 1
+    if (clear := np.flatnonzero(upper[:first] < level)).size:
+        k = int(clear[-1])
+        start = _between(sigma, upper, k, level, otherwise=sigma[k])
+        found["sigma_c_lower"] = min(start, below if blind else found["sigma_c"])
+    if (clear := np.flatnonzero(lower[first:] >= level)).size:
+        k = first + int(clear[0]) - 1
+        end = _between(sigma, lower, k, level, otherwise=sigma[k + 1])
+        found["sigma_c_upper"] = max(end, above if blind else found["sigma_c"])
+    return found
+
+
+def _between(sigma: Floats, chance: Floats, k: int, level: float, otherwise: float) -> float:
+    """Where `chance` passes `level` between the values k and k + 1.
+
+    If a crisis takes a normal shock beyond a fixed size, Φ⁻¹(P) is a straight line in 1/σ.
+    """
+    left, right = ndtri(chance[k : k + 2])
+    if not (sigma[k] > 0 and math.isfinite(left) and math.isfinite(right)):
+        return float(otherwise)
+    share = (ndtri(level) - left) / (right - left)
+    return float(1 / ((1 - share) / sigma[k] + share / sigma[k + 1]))

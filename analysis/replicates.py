@@ -1,0 +1,142 @@
+"""Means and 95% intervals over the replicates of a study."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from reflexive_dsge.core.errors import InputError, suggest
+from reflexive_dsge.core.parameters import Parameters
+
+PROBABILITY = "global_crisis_probability"
+PROBABILITY_COLUMNS = (PROBABILITY, f"{PROBABILITY}_lower", f"{PROBABILITY}_upper")
+HISTOGRAM = "crisis_histogram"
+
+Names = str | Iterable[str]
+
+_SHARES = (PROBABILITY, "probability", "mean_crisis_fraction", "time_in_crisis")
+_NEVER_NEGATIVE = ("mean_", "max_", "crisis_", "realised_", *_SHARES)
+
+
+def replicate_means(
+    table: pd.DataFrame, statistics: Names = PROBABILITY, by: Names | None = None
+) -> pd.DataFrame:
+    """A row for each point: `replicates`, and NAME, NAME_error, NAME_lower and NAME_upper.
+
+    The interval is Student's, cut to the values that the statistic can take. With one replicate it
+    is null. Runs in which a statistic is null are left out of its mean.
+
+    Args:
+        table: What `sweep` or `load_results` returns, or some of its rows.
+        by: The columns that make a point: by default the parameters that differ between rows.
+            Rows of one replicate share their luck, so they count as one observation.
+    """
+    by, names = grouping(table, by), listed(statistics)
+    require_statistics(table, names)
+    if both := [name for name in names if name in by]:
+        raise InputError(f"{both[0]} is both averaged and grouped by. Choose a statistic.")
+    point, means = points_of(table, by)
+    values = table[names].astype(float).groupby([point, table["replicate"].to_numpy()]).mean()
+    means["replicates"] = values.groupby(level=0).size()
+    parts = [means]
+    for name in names:
+        parts.append(_interval(values[name]))
+        if name == PROBABILITY:
+            _bound_certainty(parts[-1], table, point)
+    return pd.concat(parts, axis=1)
+
+
+def crisis_distribution(table: pd.DataFrame, by: Names | None = None) -> pd.DataFrame:
+    """p(x_<): for each point and bin, the share of steps with the crisis fraction in that bin.
+
+    `crisis_fraction` is the middle of the bin. `probability` is the mean over replicates, and has
+    an error and an interval as in `replicate_means`.
+    """
+    by = grouping(table, by)
+    require_columns(table, [HISTOGRAM])
+    point, points = points_of(table, by)
+    counts = np.stack(table[HISTOGRAM].tolist())
+    bins = counts.shape[1]
+    shares = pd.DataFrame(counts / counts.sum(axis=1, keepdims=True))
+    shares = shares.groupby([point, table["replicate"].to_numpy()]).mean()
+    cell = shares.index.get_level_values(0).to_numpy()[:, None] * bins + np.arange(bins)
+    values = pd.Series(shares.to_numpy().ravel(), cell.ravel(), name="probability")
+    cells = points.loc[points.index.repeat(bins)].reset_index(drop=True)
+    cells["crisis_fraction"] = np.tile((np.arange(bins) + 0.5) / bins, len(points))
+    return pd.concat([cells, _interval(values)], axis=1)
+
+
+def _interval(values: "pd.Series[float]") -> pd.DataFrame:
+    name, groups = str(values.name), values.groupby(level=0)
+    mean, count = groups.mean(), groups.count()
+    error = groups.std() / np.sqrt(count)
+    reach = error * stdtrit(np.maximum(count - 1, 1), 0.975)
+    least = 0 if name.startswith(_NEVER_NEGATIVE) else -np.inf
+    most = 1 if name.startswith(_SHARES) else np.inf
+    lower, upper = (mean - reach).clip(lower=least), (mean + reach).clip(upper=most)
+    return pd.DataFrame(
+        {name: mean, f"{name}_error": error, f"{name}_lower": lower, f"{name}_upper": upper}
+    )
+
+
+def _bound_certainty(means: pd.DataFrame, table: pd.DataFrame, point: np.ndarray) -> None:
+    """Seeing no crisis does not prove P = 0: pool the runs' own Wilson bounds, and so for P = 1.
+
+    A run without crises has the bound u = z²/(n + z²), so its n independent steps go as 1/u − 1.
+    """
+    _, lower, upper = PROBABILITY_COLUMNS
+    for certain, side in ((0, upper), (1, lower)):
+        sure = means[PROBABILITY] == certain
+        if side not in table:
+            means.loc[sure, side] = np.nan
+        elif sure.any():
+            steps = 1 / (table[side] - certain).abs() - 1
+            each = steps.groupby([point, table["replicate"].to_numpy()]).mean()
+            means.loc[sure, side] = (certain - 1 / (1 + each.groupby(level=0).sum())).abs()
+
+
+def grouping(table: pd.DataFrame, by: Names | None) -> list[str]:
+    """`by` as a checked list, or else the parameters that differ between the rows."""
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        raise InputError("The table holds no runs. Give what sweep or load_results returns.")
+    names = [] if by is None else listed(by)
+    require_columns(table, ["replicate", *names])
+    if by is not None:
+        return names
+    present = [name for name in (*Parameters.model_fields, "mu", "luck") if name in table]
+    counts = {name: _hashable(table[name]).nunique(dropna=False) for name in present}
+    if {"mu", "gini"} <= counts.keys():  # with mean_skill, either fixes the other
+        del counts["gini" if counts["mu"] < counts["gini"] else "mu"]
+    return [name for name, count in counts.items() if count > 1]
+
+
+def points_of(table: pd.DataFrame, by: Sequence[str]) -> tuple[np.ndarray, pd.DataFrame]:
+    """Each row's point, numbered in order of appearance, and each point's values of `by`."""
+    if not by:
+        return np.zeros(len(table), int), pd.DataFrame(index=range(1))
+    keys = pd.DataFrame({name: _hashable(table[name]) for name in by}).reset_index(drop=True)
+    point = keys.groupby(list(by), sort=False, dropna=False).ngroup().to_numpy()
+    return point, keys.iloc[np.unique(point, return_index=True)[1]].reset_index(drop=True)
+
+
+def _hashable(column: pd.Series) -> pd.Series:
+    return column.map(tuple, na_action="ignore") if column.name == "decile_shares" else column
+
+
+def listed(names: Names) -> list[str]:
+    is_many = isinstance(names, Iterable) and not isinstance(names, str)
+    return list(dict.fromkeys(map(str, names))) if is_many else [str(names)]
+
+
+def require_columns(table: pd.DataFrame, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in table:
+            raise InputError(f"The table has no column {name!r}. {suggest(name, table.columns)}")
+
+
+def require_statistics(table: pd.DataFrame, names: Sequence[str]) -> None:
+    require_columns(table, names)
+    for name in names:
+        if not pd.api.types.is_numeric_dtype(table[name]):
+            raise InputError(f"{name} does not hold a number for each run. Choose a statistic.")
