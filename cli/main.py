@@ -7,7 +7,17 @@ from typing import Annotated
 
 import typer
 
-from reflexive_dsge.cli import data, empirical, phases, run
+from reflexive_dsge.cli import (
+    calibrate,
+    data,
+    empirical,
+    phases,
+    policy,
+    reproduce,
+    run,
+    serve,
+    sweep,
+)
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.version import VERSION
@@ -17,6 +27,11 @@ app.command()(run.run)
 app.add_typer(data.app, name="data")
 app.command()(empirical.empirical)
 app.command()(phases.phases)
+app.command()(calibrate.calibrate)
+app.command()(policy.policy)
+app.command()(sweep.sweep)
+app.command()(serve.serve)
+app.command()(reproduce.reproduce)
 
 
 def _print_version(asked: bool) -> None:

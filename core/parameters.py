@@ -147,6 +147,14 @@ class Parameters(BaseModel):
             mean = values.get("mean_skill", cls.model_fields["mean_skill"].default)
             mean = real_number("mean_skill", mean, least=1e-6)
             values["gini"] = real_number("mu", values.pop("mu"), least=0) / (2 * mean)
+        if values.get("decile_shares") is not None and "gini" not in values:
+            from reflexive_dsge.core.skill_laws import gini_of_shares  # loads NumPy
+
+            try:
+                shares = tuple(float(share) for share in values["decile_shares"])
+            except (TypeError, ValueError):
+                raise InputError("decile_shares must be ten numbers, poorest first.") from None
+            values["gini"] = gini_of_shares(tuple(real_number("a share", s) for s in shares))
         return values
 
     @model_validator(mode="after")

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from reflexive_dsge.core.arrays import Floats, float_vector
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.core.skill_laws import lorenz_curve
+from reflexive_dsge.core.skill_laws import skills_of_law
 
 LEAST_SKILL, MOST_SKILL = 1e-15, 1e18
 
@@ -22,8 +22,7 @@ def draw_skills(params: Parameters, rng: np.random.Generator) -> Floats:
         skills *= params.mu
         skills += params.mean_skill - params.mu
     else:
-        shares = np.diff(lorenz_curve(params)(np.linspace(0, 1, params.households + 1)))
-        skills = shares * (params.households * params.mean_skill)
+        skills = skills_of_law(params)
     skills.sort()
     return np.maximum(skills, LEAST_SKILL, out=skills)
 
