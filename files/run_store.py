@@ -105,5 +105,5 @@ def _read_table(folder: Path, name: str) -> pd.DataFrame | None:
     if (parquet := folder / f"{name}.parquet").exists():
         return pd.read_parquet(parquet)
     if (csv := folder / f"{name}.csv").exists():
-        return pd.read_csv(csv, float_precision="round_trip")
+        return pd.read_csv(csv, engine="pyarrow")  # which rounds correctly
     return None
