@@ -1,0 +1,91 @@
+<template>
+  <div class="rd-stage">
+    <p v-for="notice in frame.notices" :key="notice" class="rd-warning" role="status">{{ notice }}</p>
+    <div class="rd-board" :data-layout="frame.layout" :data-step="frame.step" :data-playing="String(frame.playing)">
+      <section v-for="panel in frame.panels" :key="frame.layout + panel.name" :class="'rd-' + panel.kind"
+        :data-panel="panel.name" :style="{ '--area': panel.name }">
+        <header v-if="panel.title">
+          <h2>{{ panel.title }}</h2>
+          <span v-for="entry in panel.key" :key="entry.text" class="rd-key">
+            <i :class="entry.shape" :style="{ background: entry.colour }"></i>{{ entry.text }}
+          </span>
+        </header>
+
+        <div v-if="panel.kind === 'chart'" class="rd-axes" :class="{ 'rd-no-y': !panel.y.ticks.length }">
+          <div class="rd-y-label">{{ panel.y.label[0] }}<sub>{{ panel.y.label[1] }}</sub>{{ panel.y.label[2] }}</div>
+          <div class="rd-plot" :class="{ 'rd-pickable': panel.pickable }" role="img" :aria-label="panel.title"
+            @click="panel.pickable && pick($event)">
+            <img v-if="panel.image" :src="panel.image.source" :style="{ width: panel.image.width + '%' }" alt="" decoding="sync">
+            <span v-for="(tick, k) in panel.y.ticks" :key="'y' + k" class="rd-y-tick" :class="{ 'rd-ruled': panel.grid }"
+              :style="{ bottom: tick.at + '%' }"><span>{{ tick.text }}</span></span>
+            <span v-for="(tick, k) in panel.x.ticks" :key="'x' + k" class="rd-x-tick"
+              :style="{ left: tick.at + '%' }">{{ tick.text }}</span>
+            <svg viewBox="0 0 10000 10000" preserveAspectRatio="none">
+              <path v-for="mark in panel.marks" :key="mark.name" :data-mark="mark.name" :d="mark.path"
+                :fill="mark.fill || 'none'" :stroke="mark.stroke" :stroke-dasharray="mark.dash"
+                :style="{ '--width': mark.width }"></path>
+            </svg>
+            <span v-for="(label, k) in panel.labels" :key="'label' + k" class="rd-label" :class="label.look"
+              :style="{ left: label.left + '%', bottom: label.bottom + '%' }">{{ label.text }}</span>
+          </div>
+          <div class="rd-x-label">{{ panel.x.label[0] }}<sub>{{ panel.x.label[1] }}</sub>{{ panel.x.label[2] }}</div>
+        </div>
+
+        <dl v-else-if="panel.kind === 'numbers'">
+          <div v-for="tile in panel.tiles" :key="tile.name" :data-number="tile.name">
+            <dt>{{ tile.label }}</dt>
+            <dd><b>{{ tile.value }}</b><small>{{ tile.remark }}</small></dd>
+          </div>
+        </dl>
+
+        <table v-else-if="panel.kind === 'table'">
+          <thead v-if="panel.header.length"><tr><th v-for="name in panel.header" :key="name">{{ name }}</th></tr></thead>
+          <tbody>
+            <tr v-for="(row, r) in panel.rows" :key="r"><td v-for="(cell, c) in row" :key="c">{{ cell }}</td></tr>
+          </tbody>
+        </table>
+
+        <template v-else><p v-for="(paragraph, k) in panel.paragraphs" :key="k">{{ paragraph }}</p></template>
+      </section>
+    </div>
+  </div>
+</template>
+
+<script>
+module.exports = {
+  created() {
+    this.askedAt = 0;
+    this.waiting = false;
+  },
+  mounted() {
+    this.askForNext();
+  },
+  beforeDestroy() {
+    this.gone = true;
+  },
+  watch: {
+    frame() {
+      this.askForNext();
+    },
+  },
+  methods: {
+    // At most 25 frames a second. A hidden tab gets no animation frames, and so asks for none.
+    askForNext() {
+      if (!this.frame.playing || this.waiting) return;
+      this.waiting = true;
+      const due = this.askedAt + Math.max(40, Math.min(1000 / this.frame.speed, 250)) - 8;
+      const ask = () => {
+        this.waiting = false;
+        this.askedAt = performance.now();
+        if (this.frame.playing && !this.gone) this.act(["tick"]);
+      };
+      setTimeout(() => requestAnimationFrame(ask), due - performance.now());
+    },
+    pick(event) {
+      const box = event.currentTarget.getBoundingClientRect();
+      const across = (event.clientX - box.left) / box.width;
+      this.act(["pick", across, (box.bottom - event.clientY) / box.height, box.width / box.height]);
+    },
+  },
+};
+</script>

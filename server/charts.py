@@ -1,0 +1,130 @@
+"""Light charts for board.vue, which stretches them to any size.
+
+Marks are SVG paths in a square of side `SIDE`. All text is placed by percentage and set by the
+browser, so it is as legible on a phone as on a wall.
+"""
+
+import base64
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+from PIL import Image, ImageColor
+
+from reflexive_dsge.core.arrays import Flags, Floats
+
+SIDE = 10_000
+Panel = dict[str, Any]
+
+
+def plain(value: float) -> str:
+    return f"{value:,.6g}".replace("-", "−")
+
+
+def percent(value: float) -> str:
+    return f"{100 * value:.4g}%"
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    label: str = ""
+    """The character after an underscore is set as a subscript."""
+    log: bool = False
+    ticks: int | Iterable[float] = 4
+    """Where they stand, or about how many gaps lie between them."""
+    show: Callable[[float], str] = plain
+
+    def place(self, values: ArrayLike) -> Floats:
+        """From 0 at `low` to 1 at `high`. What lies far outside is brought nearer."""
+        ends, given = np.array([self.low, self.high], float), np.asarray(values, float)
+        if self.log:
+            ends, given = np.log(ends), np.log(np.maximum(given, 1e-300))
+        placed: Floats = np.clip((given - ends[0]) / (ends[1] - ends[0]), -10, 11)
+        return placed
+
+    def describe(self) -> dict[str, Any]:
+        ticks = self.ticks
+        if isinstance(ticks, int):
+            locator = MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=self.log or self.high > 9)
+            ends = np.log10([self.low, self.high]) if self.log else [self.low, self.high]
+            found = np.asarray(locator.tick_values(*ends)) if ticks else np.empty(0)
+            ticks = (10**found if self.log else found.round(12) + 0.0).tolist()
+        places = ((round(100 * float(self.place(tick)), 2), tick) for tick in ticks)
+        shown = [{"at": at, "text": self.show(tick)} for at, tick in places if 0 <= at <= 100]
+        before, _, after = self.label.partition("_")
+        return {"label": [before, after[:1], after[1:]], "ticks": shown}
+
+
+class Chart:
+    """Marks are drawn in the order of the calls, and named so that they can be told apart."""
+
+    def __init__(self, name: str, title: str, x: Axis, y: Axis, *, grid: bool = True) -> None:
+        self.x, self.y = x, y
+        self.panel: Panel = {"kind": "chart", "name": name, "title": title, "grid": grid}
+        self.panel |= {"x": x.describe(), "y": y.describe(), "marks": [], "labels": [], "key": []}
+
+    def line(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, width: float = 1.5) -> None:
+        self._mark(name, "M" + self._path("%d %d ", x, y), stroke=colour, width=width)
+
+    def area(self, name: str, x: ArrayLike, y: ArrayLike, colour: str) -> None:
+        self._mark(name, "M" + self._path("%d %d ", x, y) + "Z", fill=colour)
+
+    def dots(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, size: float) -> None:
+        # Round ends of empty strokes: unlike circles, they stay round when the square is stretched.
+        self._mark(name, self._path("M%d %dh.1", x, y), stroke=colour, width=size)
+
+    def segments(self, name: str, *ends: ArrayLike, colour: str, **look: float | str) -> None:
+        """Straight strokes, with `ends` as x, y, x, y."""
+        self._mark(name, self._path("M%d %dL%d %d", *ends), stroke=colour, **{"width": 1} | look)
+
+    def boxes(
+        self, name: str, x: tuple[ArrayLike, ArrayLike], y: tuple[ArrayLike, ArrayLike], colour: str
+    ) -> None:
+        corners = x[0], y[0], x[1], y[0], x[1], y[1], x[0], y[1]
+        self._mark(name, self._path("M%d %dL%d %d %d %d %d %dZ", *corners), fill=colour)
+
+    def image(self, flags: Flags, colours: tuple[str, str], right: float) -> None:
+        """A pixel for each flag, from the left edge to `right`; the first row is the top one."""
+        picture = Image.fromarray(flags.astype(np.uint8))
+        picture.putpalette([level for colour in colours for level in ImageColor.getrgb(colour)])
+        picture.save(file := io.BytesIO(), "png", compress_level=1)
+        source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+        self.panel["image"] = {"source": source, "width": 100 * float(self.x.place(right))}
+
+    def label(self, x: float, y: float, text: str, look: str) -> None:
+        """Text at a point. `look` is a class of board.css, which says how it sits there."""
+        left, bottom = 100 * float(self.x.place(x)), 100 * float(self.y.place(y))
+        self.panel["labels"].append({"left": left, "bottom": bottom, "text": text, "look": look})
+
+    def flag(self, x: float, y: float, text: str) -> None:
+        """A label that stands out, on the side of the point that has room for it."""
+        self.label(x, y, text, "flag before" if self.x.place(x) > 0.5 else "flag after")
+
+    def key(self, text: str, colour: str, shape: str = "box") -> None:
+        self.panel["key"].append({"text": text, "colour": colour, "shape": shape})
+
+    def _mark(self, name: str, path: str, **look: float | str) -> None:
+        self.panel["marks"].append({"name": name, "path": path} | look)
+
+    def _path(self, pattern: str, *coordinates: ArrayLike) -> str:
+        """`pattern` once for each item; the coordinates alternate between x and y."""
+        placed = (
+            1 - self.y.place(values) if k % 2 else self.x.place(values)
+            for k, values in enumerate(coordinates)
+        )
+        table = np.rint(SIDE * np.column_stack(np.broadcast_arrays(*placed))).astype(int)
+        return pattern * len(table) % tuple(table.ravel().tolist())
+
+
+def table(name: str, title: str, rows: list[list[str]], header: Iterable[str] = ()) -> Panel:
+    return {"kind": "table", "name": name, "title": title, "header": list(header), "rows": rows}
+
+
+def text(name: str, *paragraphs: str) -> Panel:
+    return {"kind": "text", "name": name, "paragraphs": list(paragraphs)}

@@ -1,0 +1,152 @@
+"""The panels that show a run over time, and its statistics."""
+
+import numpy as np
+
+from reflexive_dsge.core import columns
+from reflexive_dsge.core.run import global_crises
+from reflexive_dsge.report import style
+from reflexive_dsge.server.charts import Axis, Chart, Panel, percent, plain
+from reflexive_dsge.server.recording import Recording, Statistics
+
+SKILL_AXIS = Axis(0, 100, "Skill percentile", ticks=(0, 25, 50, 75, 100))
+_MOST_EVENT_LABELS = 4
+
+
+def raster(recording: Recording, window: int, x_label: str = "") -> Panel:
+    x = _time_axis(recording, window, x_label)
+    chart = Chart("raster", "Who is in crisis", x, SKILL_AXIS, grid=False)
+    chart.image(recording.raster(window).T[::-1], (style.CALM, style.CRISIS), recording.time + 0.5)
+    chart.key("In crisis", style.CRISIS)
+    chart.key("Not in crisis", style.CALM)
+    _mark_events(chart, recording, labelled=True)
+    return chart.panel
+
+
+def consumption(recording: Recording, window: int) -> Panel:
+    values = recording.rows(window)[:, columns.CONSUMPTION]
+    # Whole decades, so that the axis holds still as the window scrolls.
+    low, high = np.floor(np.log10(values.min())), np.floor(np.log10(values.max())) + 1
+    y = Axis(10**low, 10**high, "Log scale", log=True, ticks=3, show=_power_of_ten)
+    chart = _series("consumption", "Mean consumption", recording, window, y)
+    chart.line("series", recording.steps(window), values, style.BLUE)
+    chart.key("Global crisis", style.CRISIS_SHADE)
+    return chart.panel
+
+
+def crisis_fraction(recording: Recording, window: int, x_label: str = "Step") -> Panel:
+    y = Axis(0, 1.02, "Share x_<", ticks=(0, 0.5, 1), show=percent)
+    chart = _series("fraction", "Households in crisis", recording, window, y, x_label)
+    level, x = columns.GLOBAL_CRISIS_LEVEL, chart.x
+    chart.segments("level", x.low, level, x.high, level, colour=style.INK, dash="5 5", width=0.8)
+    fractions = recording.rows(window)[:, columns.CRISIS_FRACTION]
+    chart.line("series", recording.steps(window), fractions, style.CRISIS)
+    chart.key(f"Global crisis: above {level:.0%}", style.CRISIS_SHADE)
+    return chart.panel
+
+
+def shock(recording: Recording, window: int, title: str) -> Panel:
+    values = recording.rows(window)[:, columns.SHOCK]
+    reach = float(np.floor(abs(values).max()) + 1)
+    y = Axis(-reach, reach, "Shock ξ", ticks=(-reach, 0, reach))
+    chart = Chart("shock", title, _time_axis(recording, window, "Step"), y)
+    chart.line("series", recording.steps(window), values, style.INK, 1.1)
+    _mark_events(chart, recording)
+    return chart.panel
+
+
+def time_in_crisis(statistics: Statistics | None) -> Panel:
+    """Bars that line up with the raster's rows."""
+    middles = np.arange(5.0, 100, 10)
+    x = Axis(0, 1, ticks=(0, 0.5, 1), show=percent)
+    y = Axis(0, 100, "Skill decile", ticks=middles.tolist(), show=lambda at: f"{at // 10 + 1:.0f}")
+    chart = Chart("deciles", "Time in crisis", x, y, grid=False)
+    chart.boxes("track", (0, 1), (middles - 4.2, middles + 4.2), style.CALM)
+    if statistics is not None:
+        shares = [statistics.summary[name] for name in columns.by_decile("time_in_crisis")]
+        chart.boxes("bars", (0, shares), (middles - 4.2, middles + 4.2), style.CRISIS)
+        for middle, share in zip(middles, shares, strict=True):
+            chart.label(share, middle, f"{share:.0%}", "inside" if share > 0.6 else "after")
+    return chart.panel
+
+
+def distribution(statistics: dict[str, Statistics | None]) -> Panel:
+    """p(x_<) as bars for the first society, and as an outline for a second."""
+    densities = {
+        name: each.histogram * each.histogram.size / each.histogram.sum()
+        for name, each in statistics.items()
+        if each is not None
+    }
+    least = min((values[values > 0].min() for values in densities.values()), default=0.1)
+    floor = 10 ** np.floor(np.log10(least / 1.5))
+    x = Axis(0, 1, "Share of households in crisis, x_<", ticks=5, show=percent)
+    y = Axis(floor, 100, "Density p(x_<), log scale", log=True, ticks=7, show=_power_of_ten)
+    chart = Chart("distribution", "How large crises get", x, y)
+    chart.boxes("global", (columns.GLOBAL_CRISIS_LEVEL, 1), (floor, y.high), style.CRISIS_SHADE)
+    for k, (name, values) in enumerate(densities.items()):
+        edges = np.linspace(0, 1, values.size + 1)
+        if k == 0:
+            sides = edges[:-1] + 0.001, edges[1:] - 0.001
+            chart.boxes("bars", sides, (floor, np.maximum(values, floor)), style.SKY)
+            chart.key(name, style.SKY)
+        else:
+            chart.line("second", edges.repeat(2)[1:-1], values.repeat(2), style.INK, 2)
+            chart.key(name, style.INK, "line")
+    chart.key("Global crisis", style.CRISIS_SHADE)
+    return chart.panel
+
+
+def headline(recording: Recording, statistics: Statistics | None, *, brief: bool = False) -> Panel:
+    """The numbers of `run.summary`, after those of the present step."""
+    now = recording.economy.last_row[columns.CRISIS_FRACTION]
+    tiles = [("now", "In crisis now", f"{now:.1%}", "of households")]
+    if statistics is not None:
+        summary, counted = statistics.summary, recording.time + 1 - statistics.first_step
+        mean, error = (summary[f"mean_crisis_fraction{end}"] for end in ("", "_error"))
+        p, low, high = (summary[f"global_crisis_probability{e}"] for e in ("", "_lower", "_upper"))
+        count, length = summary["crisis_count"], summary["mean_crisis_duration"]
+        spread = f"± {error:.1%} (s.e.)" if counted >= 20 else "too few steps for an error"
+        lasting = f"mean length {length:.1f}" if count else "none so far"
+        tiles += [
+            ("mean", "In crisis on average", f"{mean:.1%}", spread),
+            ("probability", "Global crisis, P", f"{p:.1%}", f"{low:.1%} to {high:.1%} (95%)"),
+            ("count", "Global crises", f"{count:,}", lasting),
+        ]
+    if not brief:
+        society = recording.economy.population.society
+        gap = f"mean edge distance {society.mean_edge_distance:.3f}"
+        tiles.append(("gini", "Gini of skill", f"{society.realised_gini:.3f}", gap))
+    keys = "name", "label", "value", "remark"
+    listed = [dict(zip(keys, tile, strict=True)) for tile in (tiles[1:] if brief else tiles)]
+    return {"kind": "numbers", "name": "numbers", "tiles": listed}
+
+
+def _time_axis(recording: Recording, window: int, label: str = "") -> Axis:
+    first = int(recording.steps(window)[0])
+    gaps = 6 if first < 9000 else 3  # longer numbers need more room
+    return Axis(first - 0.5, first + window - 0.5, label, ticks=gaps, show="{:,.0f}".format)
+
+
+def _series(
+    name: str, title: str, recording: Recording, window: int, y: Axis, x_label: str = ""
+) -> Chart:
+    chart = Chart(name, title, _time_axis(recording, window, x_label), y)
+    starts, stops = global_crises(recording.rows(window)[:, columns.CRISIS_FRACTION])
+    spans = chart.x.low + starts, chart.x.low + stops
+    chart.boxes("global", spans, (y.low, y.high), style.CRISIS_SHADE)
+    _mark_events(chart, recording)
+    return chart
+
+
+def _mark_events(chart: Chart, recording: Recording, *, labelled: bool = False) -> None:
+    x, y = chart.x, chart.y
+    numbered = [each for each in enumerate(recording.events) if each[1].step > x.low]
+    steps = [event.step - 0.5 for _, event in numbered]
+    chart.segments("events", steps, y.low, steps, y.high, colour=style.INK, width=1.5)
+    for number, event in numbered[-_MOST_EVENT_LABELS:] if labelled else ():
+        chart.flag(event.step - 0.5, 93 - 11 * (number % _MOST_EVENT_LABELS), event.text)
+
+
+def _power_of_ten(value: float) -> str:
+    if 1e-3 <= value <= 1e3 or abs(np.log10(value) - round(np.log10(value))) > 1e-6:
+        return plain(float(f"{value:.2g}"))
+    return "10" + f"{np.log10(value):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -1,0 +1,73 @@
+"""What a visitor types, turned into parameters that the dashboard can run."""
+
+from typing import Any
+
+import numpy as np
+
+from reflexive_dsge.core.columns import decile_bounds
+from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.parameters import Parameters
+from reflexive_dsge.core.society import Society
+
+MOST_HOUSEHOLDS, MOST_DEGREE, MOST_LINKS = 10_000, 50, 100_000
+_LONGEST_TEXT = 400
+_LAW_OPTIONS = dict.fromkeys(("tail_index", "minimum_share", "decile_shares"))
+
+
+def read_value(name: str, typed: Any) -> Any:
+    """Text as a number where it is one. Whoever uses the value checks it."""
+    if not isinstance(typed, str):
+        return typed
+    if len(typed) > _LONGEST_TEXT:
+        raise InputError(f"{name} is {len(typed):,} characters long. Give a shorter value.")
+    text = typed.strip().replace("−", "-")
+    if not text and name in _LAW_OPTIONS:
+        return None
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    if "," in text and name != "decile_shares":
+        raise InputError(f"{name} = {text!r} has a comma. Write numbers as 0.5 or 2000.")
+    return text
+
+
+def show_value(value: Any) -> str:
+    """The text for a value's box."""
+    if isinstance(value, tuple):
+        return ", ".join(map(show_value, value))
+    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def with_value(params: Parameters, name: str, value: Any, society: Society) -> Parameters:
+    """`params` with one change. Another skill law sheds the options of the old one."""
+    changes = {name: value}
+    if name == "skill_law" and value != params.skill_law:
+        changes |= _LAW_OPTIONS
+        if value == "deciles":  # law and shares need each other: start from the present society
+            changes |= {"decile_shares": _decile_shares(society), "gini": society.realised_gini}
+    return check_size(params.replace(**changes))
+
+
+def check_size(params: Parameters) -> Parameters:
+    sizes = {
+        "households": (params.households, MOST_HOUSEHOLDS),
+        "degree": (params.degree, MOST_DEGREE),
+        "households × degree": (params.households * params.degree, MOST_LINKS),
+    }
+    for name, (size, most) in sizes.items():
+        if size > most:
+            raise InputError(
+                f"{name} = {size:,} is more than the dashboard's limit of {most:,}. "
+                "Lower it, or use rdsge run."
+            )
+    return params
+
+
+def _decile_shares(society: Society) -> tuple[float, ...]:
+    skills = np.sort(society.skills)
+    owned = np.interp(
+        decile_bounds(10 * skills.size) / 10, np.arange(skills.size + 1), np.r_[0, skills.cumsum()]
+    )
+    return tuple(np.sort(np.diff(owned) / owned[-1]).round(6).tolist())
