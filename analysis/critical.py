@@ -34,7 +34,7 @@ def critical_sigma(
     are null. The interval holds the σ at which `level` lies within the interval of P. An end of it
     is null if the study does not settle it.
     """
-    level = check_level(level)
+    level = real_number("level", level, least=1e-12, most=0.999)
     by = [name for name in grouping(table, by) if name != "sigma"]
     means = replicate_means(table, PROBABILITY, [*by, "sigma"])
     curve, curves = points_of(means, by)
@@ -42,19 +42,21 @@ def critical_sigma(
         raise InputError(
             "σ_c needs several values of sigma with all else equal. Vary sigma on a grid."
         )
-    rows = [_crossing(rows.sort_values("sigma"), level) for _, rows in means.groupby(curve)]
+    rows = [_with_interval(rows.sort_values("sigma"), level) for _, rows in means.groupby(curve)]
     found = pd.DataFrame(rows, columns=_NUMBERS, dtype=float)
     return pd.concat([curves, found.assign(level=level)], axis=1)
 
 
-def check_level(level: object) -> float:
-    checked = real_number("level", level)
-    if not 0 < checked < 1:
-        raise InputError(f"level = {level} is no probability. Give one between 0 and 1.")
-    return checked
+def crossing(sigma: Floats, chance: Floats, level: float) -> float:
+    """The σ at which `chance` first reaches `level`; NaN if it never does, or starts there."""
+    k = int(np.argmax(chance >= level)) - 1
+    if k < 0:
+        return math.nan
+    straight = np.interp(level, chance[k : k + 2], sigma[k : k + 2])
+    return _between(sigma, chance, k, level, otherwise=straight)
 
 
-def _crossing(curve: pd.DataFrame, level: float) -> dict[str, Any]:
+def _with_interval(curve: pd.DataFrame, level: float) -> dict[str, Any]:
     sigma = curve["sigma"].to_numpy()
     mean, lower, upper = (curve[name].to_numpy() for name in PROBABILITY_COLUMNS)
     if not (mean >= level).any():
@@ -64,8 +66,7 @@ def _crossing(curve: pd.DataFrame, level: float) -> dict[str, Any]:
         return {"sigma_above": sigma[0]}
     below, above = sigma[first - 1], sigma[first]
     found = {"sigma_below": below, "sigma_above": above}
-    guess = below + (above - below) * (level - mean[first - 1]) / (mean[first] - mean[first - 1])
-    found["sigma_c"] = _between(sigma, mean, first - 1, level, otherwise=guess)
+    found["sigma_c"] = crossing(sigma, mean, level)
     if curve["replicates"].min() < 2:
         return found
     # Where a probability is 0 or 1, nothing tells where it crosses: take the whole gap.

@@ -70,7 +70,7 @@ def crisis_distribution(table: pd.DataFrame, by: Names | None = None) -> pd.Data
 def _interval(values: "pd.Series[float]") -> pd.DataFrame:
     name, groups = str(values.name), values.groupby(level=0)
     mean, count = groups.mean(), groups.count()
-    error = groups.std() / np.sqrt(count)
+    error = groups.sem()
     reach = error * stdtrit(np.maximum(count - 1, 1), 0.975)
     least = 0 if name.startswith(_NEVER_NEGATIVE) else -np.inf
     most = 1 if name.startswith(_SHARES) else np.inf

@@ -28,7 +28,7 @@ def indices(names: Sequence[str], outputs: Floats) -> dict[str, Floats]:
     found = _salib("analyze").analyze(
         _problem(names), outputs, calc_second_order=False, num_resamples=_RESAMPLES, seed=1
     )
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name, key in (("first_order", "S1"), ("total", "ST")):
         value, reach = found[key], found[f"{key}_conf"]
         columns |= {name: value, f"{name}_lower": value - reach, f"{name}_upper": value + reach}

@@ -90,12 +90,15 @@ def _explicit(points: object) -> list[dict[str, Any]]:
             raise InputError(
                 f"The point {reprlib.repr(point)} is refused. Give one like {{'sigma': 0.6}}."
             )
-        is_parameters = isinstance(point, Parameters)
-        listed.append(point.model_dump(exclude_unset=True) if is_parameters else dict(point))
+        listed.append({**(point if isinstance(point, Mapping) else given_values(point))})
         _within_limit(len(listed))
     if not listed:
         raise InputError("points is empty. List at least one, or leave it out.")
     return listed
+
+
+def given_values(params: Parameters) -> dict[str, Any]:
+    return params.model_dump(exclude_unset=True)
 
 
 def _checked_names(names: Sequence[str], axes: Sequence[str]) -> tuple[str, ...]:

@@ -37,7 +37,8 @@ def run_here(plan: Plan) -> Iterator[list[Result]]:
 def run_on(workers: Workers, plan: Plan, seconds: float) -> Iterator[list[Result]]:
     """Results as they come, and an empty list now and then. `seconds` is the work in all."""
     # One worker compiles, and the others find its machine code in the cache.
-    yield from _alone(workers, warm_up)
+    if not (yield from _alone(workers, warm_up)) and not (yield from _alone(workers, warm_up)):
+        raise ChildProcessError("The workers die as they start. Try --workers 1 (workers=1).")
     finished: SimpleQueue[Any] = SimpleQueue()
     running: dict[Any, Order] = {}
     suspects: list[Order] = []

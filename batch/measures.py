@@ -18,4 +18,4 @@ def check_measures(names: object) -> tuple[str, ...]:
     for name in listed:
         if not isinstance(name, str) or name not in MEASURES:
             raise InputError(f"Unknown measure {name!r}. {suggest(name, MEASURES)}")
-    return tuple(sorted(set(listed)))
+    return tuple(sorted(set(map(str, listed))))

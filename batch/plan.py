@@ -70,7 +70,8 @@ class Plan:
         """A task of about that length, or None if all that is left waits for a society."""
         if self._opened:
             return Order(Task([self._slice(seconds)]))
-        index, batches, runs, work = self._study.index, [], 0, 0.0
+        batches: list[Batch] = []
+        index, runs, work = self._study.index, 0, 0.0
         while (family := self._upcoming) is not None:
             runs += family.points.size
             work += index.run_seconds[family.points].sum()

@@ -51,5 +51,5 @@ def _of(study: Study, statistic: str, means: "pd.Series[float]") -> pd.DataFrame
         cause = "undefined at some points" if means.isna().any() else "the same at every point"
         warnings.warn(f"{statistic} is {cause}, so it has no Sobol indices.", stacklevel=3)
     else:
-        found = indices(study.varied, means.to_numpy())
+        found = indices(study.varied, np.asarray(means, np.float64))
     return pd.DataFrame({"statistic": statistic, "parameter": study.varied, **found})

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reflexive_dsge.batch import costs
-from reflexive_dsge.batch.designs import Design
+from reflexive_dsge.batch.designs import Design, given_values
 from reflexive_dsge.batch.inputs import check_inputs, fit_to_inputs
 from reflexive_dsge.batch.measures import check_measures
 from reflexive_dsge.core.errors import InputError
@@ -72,7 +72,7 @@ class Study:
         measures: Iterable[str] = (),
     ) -> None:
         if not isinstance(params, Mapping):
-            params = check_parameters(params).model_dump(exclude_unset=True)
+            params = given_values(check_parameters(params))
         self._base = {str(name): value for name, value in params.items()}
         self.design = Design(design, {} if vary is None else vary, points, samples)
         self.replicates = whole_number("replicates", replicates, least=1)

@@ -121,8 +121,9 @@ def _statistics(
     return statistics | {"crisis_histogram": run.crisis_histogram.tolist()}
 
 
-def warm_up() -> None:
+def warm_up() -> bool:
     """Compile the step and the network sampler, or load them from the cache on disk."""
     from reflexive_dsge.core.simulation import simulate
 
     simulate(Parameters(households=10, mixing=100), steps=2, seed=0, series=False)
+    return True

@@ -61,7 +61,7 @@ def sweep(
     study = study_from_layers(*earlier, flags | typed | {"vary": _axes(vary or [])})
     title = next((layer["title"] for layer in reversed(earlier) if "title" in layer), None)
     workers = check_workers(workers, scheduler, None)
-    real_number("level", level, least=1e-300, most=0.999)
+    real_number("level", level, least=1e-12, most=0.999)
     if statistic:
         from reflexive_dsge.batch.preview import check_statistics
 

@@ -47,8 +47,9 @@ def plot_study(
         if not pd.api.types.is_numeric_dtype(means[name]) or means[name].isna().any():
             means[name] = means[name].map(_text)
     # Lines run along a number with many values.
-    names.sort(key=lambda name: (_is_text(means[name]), -means[name].nunique()))
-    is_grid = len(names) == 2 and 2 * len(means) > np.prod(means[names].nunique())
+    ranks = {name: (_is_text(means[name]), -means[name].nunique()) for name in names}
+    names.sort(key=ranks.__getitem__)
+    is_grid = len(names) == 2 and 2 * len(means) > int(means[names].nunique().prod())
     with_lines = is_grid and means[names[1]].nunique() <= MOST_LINES
     panels = len(names) if len(names) > 2 else 1 + with_lines
     columns = panels if panels <= 4 else 3
@@ -161,7 +162,7 @@ def plot_distribution(
         if names:
             order = sorted(handles)
             labels = [_text(value) for value in lines[names[0]]]
-            where = {"title": _label(names[0]), "loc": "outside right center"}
+            where: dict[str, Any] = {"title": _label(names[0]), "loc": "outside right center"}
             figure.legend([handles[number] for number in order], labels, **where)
         heading = "Distribution of the crisis fraction; global crises are shaded"
         figure.suptitle(_titled(title, heading), x=0.01, ha="left", fontsize=10)
@@ -197,8 +198,10 @@ def _is_text(values: pd.Series) -> bool:
 def _text(value: object) -> str:
     if isinstance(value, tuple):
         return f"{value[0]:.3g} … {value[-1]:.3g}"
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return "default"
     if isinstance(value, float):
-        return "default" if np.isnan(value) else f"{value:.4g}"
+        return f"{value:.4g}"
     return literal(str(value))
 
 
