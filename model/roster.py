@@ -34,7 +34,7 @@ class Roster:
 
     def add(self, household: Household) -> None:
         if self._predecessor is None:
-            self.households_changed = True
+            self.expect_new_ranking()
         else:  # already now, because a subclass's __init__ may read them
             household.consumption = self._predecessor.consumption
             household.propensity = self._predecessor.propensity
@@ -44,13 +44,23 @@ class Roster:
     def remove(self, household: Household) -> None:
         """The household keeps its numbers as they are now, and its node stays, empty."""
         if self._predecessor is None:
-            self.households_changed = True
+            self.expect_new_ranking()
         account = OwnAccount(household)
         account.values = {name: household._account.read(name) for name in LEGAL_RANGES}
         household._account = account
         leave_space(household)
         del self.households[household]
         self.conduct_changed = True
+
+    def expect_new_ranking(self) -> None:
+        """Note that a household comes, goes or changes its skill, or refuse that."""
+        arrays = self.economy.population.households
+        if arrays.crisis_line is not arrays.c0:
+            raise InputError(
+                "Households cannot come, go or change their skill while a campaign acts, since it "
+                "must hand each skill its old c0 and theta back. Do so before or after it."
+            )
+        self.households_changed = True
 
     def seat_founders(self, founders: list[Household]) -> None:
         """Seat the households that were made from the arrays, in the order of their numbers."""

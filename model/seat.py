@@ -51,7 +51,7 @@ class Seat:
 
     def write(self, name: str, value: float) -> None:
         if name == "skill":
-            self.roster.households_changed = True
+            self.roster.expect_new_ranking()
             self.roster.new_skills[self.number] = value
         elif name == "propensity":
             self._choose(value)
