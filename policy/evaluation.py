@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from reflexive_dsge.batch.study import replicate_seed
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
@@ -109,7 +109,7 @@ def evaluate_policy(
     records, acted, responses = [], [], Responses(min(horizon, steps))
     with Progress("Pairs", replicates, shown=progress) as bar:
         for replicate in range(replicates):
-            own_seed = _pair_seed(seed, replicate)
+            own_seed = replicate_seed(seed, replicate, luck=0)
             pair = run_pair(policy, common, params, steps, burn_in, own_seed, inputs)
             for side, run in zip(RUNS, (pair.baseline, pair.policy), strict=True):
                 measures = {name: run.summary[name] for name in MEASURES}
@@ -168,8 +168,3 @@ def check_interventions(name: str, given: object, steps: int) -> tuple[Intervent
                 "Start earlier, or raise steps."
             )
     return listed
-
-
-def _pair_seed(seed: int, replicate: int) -> int:
-    """More replicates extend fewer. 48 bits survive a spreadsheet's fifteen digits."""
-    return int(np.random.SeedSequence([seed, replicate]).generate_state(1, np.uint64)[0]) >> 16

@@ -84,7 +84,8 @@ class Campaign(Measure):
         return f"Campaign: {changes or 'no change'} in {in_words(self.deciles)}"
 
     def _needs_renewal(self, economy: Economy, ledger: Ledger) -> bool:
-        return ledger.behaviour is None or ledger.behaviour.is_outdated(economy)
+        # New parameters may have set c0 and θ afresh.
+        return ledger.behaviour is None or ledger.behaviour.params is not economy.params
 
     def _update(self, economy: Economy, ledger: Ledger, acting: bool) -> None:
         if ledger.behaviour is not None:
@@ -97,7 +98,7 @@ class Campaign(Measure):
             members = member_flags(campaign.deciles, population.size)
             population.households.c0[members] *= campaign.c0_factor
             population.households.theta[members] *= campaign.theta_factor
-        ledger.behaviour.note_campaigns()
+        ledger.behaviour.note_campaigns(population.households)
 
 
 @dataclass(frozen=True, kw_only=True)

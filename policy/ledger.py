@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from reflexive_dsge.core.arrays import Floats
 from reflexive_dsge.core.economy import Economy
 from reflexive_dsge.core.network import Network
-from reflexive_dsge.core.population import BEHAVIOUR_PARAMETERS, Population
+from reflexive_dsge.core.population import BEHAVIOUR_PARAMETERS
+from reflexive_dsge.core.state import Households
 from reflexive_dsge.policy.timing import Clock, Timing
 
 Kind = TypeVar("Kind", bound=Timing)
@@ -49,36 +49,20 @@ class OwnBehaviour:
     """c0 and θ as they would be without campaigns. The crisis line is held until `restore`."""
 
     def __init__(self, economy: Economy) -> None:
-        self._params, self._population = economy.params, economy.population
-        households = economy.population.households
+        self.params, households = economy.params, economy.population.households
         self._line_was_free = households.crisis_line is households.c0
-        self._own = self._left = _behaviour(economy.population)
+        self._own = self._left = households.c0.copy(), households.theta.copy()
         economy.population.hold_crisis_line()
 
-    def note_campaigns(self) -> None:
+    def note_campaigns(self, households: Households) -> None:
         """Remember the values that the campaigns have just set."""
-        self._left = _behaviour(self._population)
-
-    def is_outdated(self, economy: Economy) -> bool:
-        """Whether the economy has since been given other parameters or other households."""
-        return economy.params is not self._params or economy.population is not self._population
+        self._left = households.c0.copy(), households.theta.copy()
 
     def restore(self, economy: Economy) -> None:
         """Undo the campaigns. A value that something else has written since then stands."""
-        population, own, left = economy.population, self._own, self._left
-        if population is not self._population:
-            # Ranks have shifted, so households are known again by their numbers.
-            left = _behaviour(population)
-            own_by_left = dict(zip(map(tuple, self._left.T), own.T, strict=True))
-            own = np.array([own_by_left.get(tuple(each), each) for each in left.T]).T
-        households = population.households
+        households = economy.population.households
         for k, (values, rule) in enumerate([(households.c0, _C0), (households.theta, _THETA)]):
-            if all(getattr(self._params, name) == getattr(economy.params, name) for name in rule):
-                np.copyto(values, own[k], where=values == left[k])
+            if all(getattr(self.params, name) == getattr(economy.params, name) for name in rule):
+                np.copyto(values, self._own[k], where=values == self._left[k])
         if self._line_was_free:
-            population.households = households._replace(crisis_line=households.c0)
-
-
-def _behaviour(population: Population) -> Floats:
-    households = population.households
-    return np.array([households.c0, households.theta, households.crisis_line])
+            economy.population.households = households._replace(crisis_line=households.c0)

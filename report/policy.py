@@ -27,7 +27,7 @@ def plot_effects(evaluation: Evaluation, title: str | None = None) -> Figure:
         (relative, "mean_output", 100, "Output", "%"),
     ]
     with style.styled_figure(9, 5.6) as figure:
-        grid = figure.add_gridspec(2, 4, height_ratios=(1, 4), hspace=0.06)
+        grid = figure.add_gridspec(2, 4, height_ratios=(1, 4), hspace=0.06, wspace=0.08)
         for place, (table, name, scale, label, unit) in enumerate(whole):
             axes = figure.add_subplot(grid[0, place])
             axes.set(title=label, yticks=[])
@@ -83,18 +83,19 @@ def _draw_estimate(axes: Axes, row: pd.DataFrame, scale: float, unit: str) -> No
     axes.axvline(0, color=style.GREY, linewidth=0.8)
     axes.errorbar(effect, 0, xerr=upper - effect, fmt="o", color=style.INK, capsize=3, ms=4)
     reach = 1.15 * max(abs(lower), abs(upper)) or 1
-    axes.set(xlim=(-reach, reach), xlabel=f"{effect:+.3g} ± {upper - effect:.2g} {unit}")
+    estimate = f"{effect:+z.2f} ± {upper - effect:.2f} {unit}".replace("-", "−")
+    axes.set(xlim=(-reach, reach), xlabel=estimate)
     axes.xaxis.set_major_locator(MaxNLocator(4, symmetric=True))
 
 
 def _draw_deciles(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     deciles = np.arange(1, DECILES + 1)
     half = 100 * (rows["upper"] - rows["effect"])
+    axes.use_sticky_edges = False
     whiskers = {"ecolor": style.INK, "elinewidth": 0.9, "capsize": 2}
     axes.bar(deciles, 100 * rows["effect"], yerr=half, color=colour, error_kw=whiskers)
     axes.axhline(0, color=style.GREY, linewidth=0.8)
     axes.set(xticks=deciles, xlabel="Skill decile, from poorest to richest")
-    axes.use_sticky_edges = False
 
 
 def _draw_response(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
@@ -102,6 +103,7 @@ def _draw_response(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     axes.axhline(0, color=style.GREY, linewidth=0.6)
     axes.fill_between(rows["lag"], lower, upper, color=colour, alpha=0.25, linewidth=0)
     axes.plot(rows["lag"], 100 * rows["effect"], color=colour, linewidth=1.1)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 
