@@ -1,0 +1,56 @@
+"""Set up, then run: all that a fresh clone needs is Python 3.11 or later.
+
+    python3 start.py run --preset us-2016    any rdsge command
+    python3 start.py test                    the tests; further words go to pytest
+
+The environment is `.venv` beside this file, or the folder that RDSGE_VENV names.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = Path(os.environ.get("RDSGE_VENV", ROOT / ".venv")).resolve()
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extras: str) -> None:
+    """Install the package, unless that was done for this very pyproject.toml and folder."""
+    wanted = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    receipt, digest = VENV / f"installed{extras}", hashlib.sha256(wanted).hexdigest()
+    if receipt.exists() and receipt.read_text() == digest:
+        return
+    print(f"Installing into {VENV}. This happens once.", file=sys.stderr)
+    commands = [[PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "-e", f".{extras}"]]
+    if not any(PYTHON.parent.glob("pip*")):
+        commands.insert(0, [sys.executable, "-m", "venv", VENV])
+    for command in commands:
+        if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+            sys.exit("Setting up failed: see above. On Debian and Ubuntu it needs python3-venv.")
+    receipt.write_text(digest)
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"This needs Python 3.11 or later, and {sys.executable} is older.")
+    words = sys.argv[1:] or ["--help"]
+    if words[0] == "test":
+        install("[test]")
+        os.chdir(ROOT)
+        command = ["pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+        command += ["-m", "not slow", *words[1:]]
+    else:
+        install("")
+        command = ["reflexive_dsge", *words]
+    # -P keeps the current folder, and any model.py in it, off the import path.
+    command = [str(PYTHON), "-P", "-m", *command]
+    if os.name == "nt":
+        sys.exit(subprocess.call(command))
+    os.execv(PYTHON, command)
+
+
+if __name__ == "__main__":
+    main()
