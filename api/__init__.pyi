@@ -53,5 +53,6 @@ from .report.policy import plot_responses as plot_responses
 from .report.studies import plot_distribution as plot_distribution
 from .report.studies import plot_study as plot_study
 from .report.surveys import plot_evidence as plot_evidence
+from .server.dashboard import Dashboard as Dashboard
 
 __version__: str

@@ -7,6 +7,7 @@ import numpy as np
 
 from reflexive_dsge.core.arrays import Floats, Indices
 from reflexive_dsge.core.compiler import compiled
+from reflexive_dsge.core.deadline import check_deadline
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.swaps import distance, sweep, thaw
 
@@ -52,7 +53,7 @@ class Chain:
         self.trace: list[float] = []
         """H after each round, less its starting value."""
         self._skills, self._mixing, self._rng = skills, mixing, rng
-        self._reach = ranks_within(skills, skills, 1.25 * mixing, at_least=max(degree // 2, 1))
+        self._reach = _ranks_within(skills, 1.25 * mixing, at_least=max(degree // 2, 1))
         # Where the next in rank is further away than λ, single swaps face barriers.
         self._gaps = np.diff(skills) / (skills[1:] + skills[:-1])
         self._barriers = np.flatnonzero(self._gaps > 2 * mixing)
@@ -64,6 +65,7 @@ class Chain:
     def advance(self, rounds: int) -> None:
         """In a round each edge is offered a swap at least once, and what is frozen is thawed."""
         for done in range(len(self.trace), len(self.trace) + rounds):
+            check_deadline()
             passes = np.arange(done * self._passes, (done + 1) * self._passes)
             change = sweep(self.table, self._skills, self._reach, self._mixing, passes, self._rng)
             if self._barriers.size:
@@ -86,11 +88,11 @@ class Chain:
         return change
 
 
-def ranks_within(skills: Floats, centres: Floats, span: float, *, at_least: int) -> Indices:
-    """About how many ranks on either side of each centre lie within the distance `span`."""
+def _ranks_within(skills: Floats, span: float, *, at_least: int) -> Indices:
+    """About how many ranks on either side of each household lie within the distance `span`."""
     ratio = (1 + span) / (1 - span) if span < 1 else 1e100
-    count = np.searchsorted(skills, centres * ratio, side="right")
-    count -= np.searchsorted(skills, centres / ratio)
+    count = np.searchsorted(skills, skills * ratio, side="right")
+    count -= np.searchsorted(skills, skills / ratio)
     return np.minimum(np.maximum(count // 2, at_least), skills.size - 1).astype(np.uint32)
 
 

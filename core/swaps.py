@@ -11,7 +11,6 @@ from numpy.random import Generator
 from reflexive_dsge.core.arrays import Floats, Indices, Integers
 from reflexive_dsge.core.compiler import compiled, inlined
 
-_ANY_SCALE = 1 / 8  # share of proposals that go to any distance, so that none is out of reach
 _FAR_PASS = 7  # every so many passes go to all distances; a prime, so that they visit all slots
 
 
@@ -21,24 +20,7 @@ def distance(skill: float, other: float) -> float:
 
 
 @inlined
-def rank_offset(reach: int, households: int, rng: Generator) -> int:
-    """A step in rank, as likely up as down: within `reach`, or now and then of any scale."""
-    luck = 2 * rng.random() - 1
-    size = abs(luck)
-    if size < _ANY_SCALE:
-        step = int(math.exp(size / _ANY_SCALE * math.log(households)))
-    else:
-        step = 1 + int((size - _ANY_SCALE) / (1 - _ANY_SCALE) * reach)
-    return step if luck > 0 else -step
-
-
-@inlined
-def wrapped(rank: int, households: int) -> int:
-    return rank + households * (int(rank < 0) - int(rank >= households))
-
-
-@inlined
-def slot_of(table: Indices, household: int, neighbor: int) -> int:
+def _slot_of(table: Indices, household: int, neighbor: int) -> int:
     """Where `household` lists `neighbor`, or −1."""
     row = table[np.uint64(household)]
     if row.size == 4:  # no loop and no branch for the default degree
@@ -58,9 +40,9 @@ def _swap(
     b, d = table[np.uint64(a), np.uint64(a_slot)], table[np.uint64(c), np.uint64(c_slot)]
     za, zb, zc, zd = skill[np.uint64(a)], skill[b], skill[np.uint64(c)], skill[d]
     rise = distance(za, zc) + distance(zb, zd) - distance(za, zb) - distance(zc, zd)
-    if rise > budget or a == c or b == d or max(slot_of(table, a, c), slot_of(table, b, d)) >= 0:
+    if rise > budget or a == c or b == d or max(_slot_of(table, a, c), _slot_of(table, b, d)) >= 0:
         return 0.0
-    table[b, np.uint64(slot_of(table, b, a))], table[d, np.uint64(slot_of(table, d, c))] = d, b
+    table[b, np.uint64(_slot_of(table, b, a))], table[d, np.uint64(_slot_of(table, d, c))] = d, b
     table[np.uint64(a), np.uint64(a_slot)], table[np.uint64(c), np.uint64(c_slot)] = c, a
     return rise
 

@@ -30,7 +30,7 @@ STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def styled_figure(width: float, height: float, layout: str = "constrained") -> Iterator[Figure]:
+def styled_figure(width: float, height: float, layout: Any = "constrained") -> Iterator[Figure]:
     """A figure, in inches, to be drawn inside the block. It needs no display and no pyplot."""
     with mpl.rc_context(STYLE):
         yield Figure(figsize=(width, height), dpi=150, layout=layout)
