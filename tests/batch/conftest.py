@@ -10,7 +10,7 @@ import pytest
 from reflexive_dsge.batch import measures
 
 TROUBLE = """
-import os
+import math, os
 
 def recording(params):
     if params.sigma == 0.7:
@@ -20,7 +20,7 @@ def recording(params):
     return {"history": True}
 
 def statistics(run):
-    return {"kept": len(run.history.steps), "unknown": None, "odd": float("nan"), "pid": os.getpid()}
+    return {"kept": len(run.history.steps), "unknown": None, "odd": math.nan, "pid": os.getpid()}
 """
 
 
