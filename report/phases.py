@@ -61,9 +61,13 @@ def window(societies: list[SocietyPhases]) -> tuple[Range, Range]:
     return ranges[0], ranges[1]
 
 
-def draw_diagram(axes: Axes, params: Parameters, c0_range: Range, theta_range: Range) -> None:
-    """The phases in the plane of c0/γz and θ·γz, where the boundaries are those of every class."""
-    curves = phase_boundaries(nu_min=params.nu_min, nu_max=params.nu_max, theta_range=theta_range)
+def draw_diagram(
+    axes: Axes, params: Parameters, c0_range: Range, theta_range: Range, gain: float | None = None
+) -> None:
+    """The phases of every class, over c0/γz and θ·γz; or those of one `gain`, over c0 and θ."""
+    curves = phase_boundaries(
+        gain=gain or 1.0, nu_min=params.nu_min, nu_max=params.nu_max, theta_range=theta_range
+    )
     trunk = curves["A/B-"]
     # Painted from left to right: each phase covers all that lies right of its own left edge.
     axes.set_facecolor(PHASE_COLOURS["A"])
@@ -74,8 +78,10 @@ def draw_diagram(axes: Axes, params: Parameters, c0_range: Range, theta_range: R
     for curve in curves.values():
         axes.plot(*curve, color=style.GREY, linewidth=0.8)
     axes.set(xscale="log", yscale="log", xlim=c0_range, ylim=theta_range)
-    axes.set_xlabel("Threshold over gain, $c_0/\\gamma z$")
-    axes.set_ylabel("Sensitivity times gain, $\\theta\\,\\gamma z$")
+    axes.set_xlabel("Threshold $c_0$" if gain else "Threshold over gain, $c_0/\\gamma z$")
+    axes.set_ylabel(
+        "Sensitivity $\\theta$" if gain else "Sensitivity times gain, $\\theta\\gamma z$"
+    )
     for axis, (low, high) in ((axes.xaxis, c0_range), (axes.yaxis, theta_range)):
         if high / low < 300:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -90,17 +96,17 @@ def draw_path(
     numbered: range | tuple[int, ...] = (1, 10),
     colour: str = style.INK,
     label: str | None = None,
+    scaled: bool = True,
 ) -> None:
     """The classes as a line, with a dot for each decile's median. Beyond the axes, at their rim."""
-    c0, theta = (
-        np.clip(society.path[0], *axes.get_xlim()),
-        np.clip(society.path[1], *axes.get_ylim()),
-    )
+    c0, theta = society.path if scaled else (society.classes.c0, society.classes.theta)
+    c0, theta = np.clip(c0, *axes.get_xlim()), np.clip(theta, *axes.get_ylim())
     middles = society.decile_classes
     axes.plot(c0, theta, color=colour, linewidth=1.3, label=label)
     axes.plot(c0[middles], theta[middles], "o", color=colour, markersize=3.5, clip_on=False)
     places = np.column_stack([c0, theta])[middles]
     spans = np.log([np.divide(*axes.get_xlim()), np.divide(*axes.get_ylim())])
+    rising = (c0[-1] > c0[0]) == (theta[-1] > theta[0])
     written: list[int] = []
     for decile in sorted(numbered, key=lambda number: number not in (1, 10)):
         gaps = np.log(places[written] / places[decile - 1]) / spans
@@ -109,7 +115,7 @@ def draw_path(
             axes.annotate(
                 str(decile),
                 places[decile - 1],
-                (5, 3),
+                (3, -10) if rising else (5, 3),
                 textcoords="offset points",
                 color=colour,
                 fontsize=8,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import skew
 
 from reflexive_dsge.analysis import regimes
-from reflexive_dsge.analysis.critical import _between
+from reflexive_dsge.analysis.critical import crossing
 from reflexive_dsge.core.arrays import Floats
 from reflexive_dsge.core.columns import by_decile
 from reflexive_dsge.core.run import Run
@@ -102,7 +102,7 @@ def bimodal_to_exponential(lab: Lab, variant: int) -> Conditions:
     for (p, pair), (n, network) in product(
         enumerate(design.DISTRIBUTION_PAIRS), enumerate(NETWORKS)
     ):
-        counts = lab.distributions[variant, :, p, n]
+        counts = lab.distributions.values[variant, :, p, n]
         peaks, line = jackknife(counts[:, 0], two_peaks), jackknife(counts[:, -1], straightness)
         found[f"β1 {pair['beta1']:g}, β2 {pair['beta2']:g}, {network}"] = [
             Check("log10 of lesser end over middle, least μ", peaks, above=0),
@@ -128,7 +128,9 @@ def segregation_hardly_matters(lab: Lab, variant: int) -> Conditions:
             Check("P, segregated over mixed", ratio, *claims.SAME_PROBABILITY)
         ]
     for gini in THREE_GINIS:
-        moved = jackknife(lab.distributions[variant, :, :, :, design.GINIS.index(gini)], variation)
+        moved = jackknife(
+            lab.distributions.values[variant, :, :, :, design.GINIS.index(gini)], variation
+        )
         found[f"p(x<) at {mu(lab, gini)}"] = [
             Check("total variation between the networks", moved, below=claims.SAME_SHAPE)
         ]
@@ -191,14 +193,6 @@ def _ratio(curves: Floats) -> float:
 
 def _shift(cause: str, curves: Floats, **bounds: float) -> Check:
     """How far σ_c moves from the first curve to the last."""
-    effect = jackknife(curves, lambda means: critical_shock(means[-1]) - critical_shock(means[0]))
+    critical = partial(crossing, design.SIGMAS, level=claims.CRITICAL_LEVEL)
+    effect = jackknife(curves, lambda means: critical(means[-1]) - critical(means[0]))
     return Check(f"change of σc as {cause} rises", effect, **bounds)
-
-
-def critical_shock(probability: Floats) -> float:
-    """σ_c of one curve of Figure 4; NaN if it does not cross the level."""
-    level, sigma = claims.CRITICAL_LEVEL, design.SIGMAS
-    if not (first := int(np.argmax(probability >= level))):
-        return np.nan
-    guess = np.interp(level, probability[first - 1 : first + 1], sigma[first - 1 : first + 1])
-    return _between(sigma, probability, first - 1, level, otherwise=float(guess))

@@ -9,17 +9,22 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from reflexive_dsge.analysis.replicates import HISTOGRAM, PROBABILITY_COLUMNS
 from reflexive_dsge.batch.study import Study, replicate_seed
-from reflexive_dsge.batch.sweep import SweepError, run_study
+from reflexive_dsge.batch.sweep import SweepError, check_workers, run_study
 from reflexive_dsge.core.arrays import Floats
 from reflexive_dsge.core.columns import by_decile
+from reflexive_dsge.core.memory import require_memory, society_bytes
 from reflexive_dsge.core.parameters import Parameters, overlay
 from reflexive_dsge.core.run import Run
 from reflexive_dsge.core.simulation import simulate
 from reflexive_dsge.empirical.calibration import Calibration, calibrate
 from reflexive_dsge.empirical.candidates import FROM_SURVEYS, PAPER_GRID, Candidates
+from reflexive_dsge.empirical.points import Conventions
 from reflexive_dsge.empirical.surveys import Surveys
+from reflexive_dsge.empirical.trial import LEVEL, set_up
 from reflexive_dsge.report.paper import design
 from reflexive_dsge.report.paper.design import NETWORKS, Scale
 
@@ -27,6 +32,11 @@ Values = Mapping[str, Any]
 
 _TIME_IN_CRISIS = by_decile("time_in_crisis")
 _BOTH_NETWORKS = [{"mixing": mixing} for mixing in NETWORKS.values()]
+_VARIED = [*design.TRANSITION_BASE, "mixing", "mu", "sigma"]
+_TRANSITIONS: dict[str, list[dict[str, float]]] = {
+    **{name: [{name: v} for v in values] for name, values in design.TRANSITION_AXES.items()},
+    "base": [{}],
+}
 
 
 class Variant(NamedTuple):
@@ -34,6 +44,14 @@ class Variant(NamedTuple):
 
     label: str
     values: dict[str, Any]
+
+
+class Runs(NamedTuple):
+    """A study's results as one array, and the rows of its first and its last variant."""
+
+    values: Floats
+    main: pd.DataFrame
+    control: pd.DataFrame
 
 
 @dataclass(eq=False)
@@ -51,7 +69,7 @@ class Lab:
     folder: Path | None = None
     workers: int | None = None
     progress: bool = True
-    _calibrations: dict[str, Calibration] = field(default_factory=dict, init=False)
+    _calibrations: dict[int, Calibration] = field(default_factory=dict, init=False)
 
     def parameters(self, base: Values | None = None, *points: Values) -> Parameters:
         size = {"households": self.scale.households}
@@ -76,82 +94,107 @@ class Lab:
     def feedback_off(self) -> dict[str, float]:
         return {"nu_min": self.parameters().nu_max}
 
+    def check(self, uses_surveys: bool) -> None:
+        """Refuse now what would otherwise stop the work half way."""
+        check_workers(self.workers, None, None)
+        Conventions(gini_timing=self.gini_timing)
+        for variant, gini in product(self.variants, design.GINIS):
+            params = self.parameters({}, variant.values, {"gini": gini})
+            require_memory({"a society (lower households or degree)": society_bytes(params)})
+        if uses_surveys and self.surveys is not None:
+            set_up(
+                self.surveys,
+                design.BEST_FIT,
+                decile="mean",
+                level=LEVEL,
+                burn_in=None,
+                **self._survey_settings(0),
+            )
+
     def run(self, base: Values, *points: Values, replicate: int = 0, **keywords: Any) -> Run:
         """One run, with the luck that this replicate has in every study."""
         keywords = {"steps": self.scale.steps // 2} | keywords
-        seed = replicate_seed(self.seed, replicate)
+        seed = replicate_seed(self.seed, replicate, luck=0)
         return simulate(self.parameters(base, *points), seed=seed, **keywords)
 
     @cached_property
     def regime_map(self) -> Floats:
         """Time in crisis at the main size, by network, β2, β1 and decile."""
-        scale = self.scale
+        scale, base = self.scale, design.REGIME_BASE
         axes = _BOTH_NETWORKS, _axis("beta2", scale.beta2()), _axis("beta1", scale.beta1(0.08))
         size = {"steps": scale.steps // 2, "replicates": max(scale.replicates // 2, 2)}
-        return self._grid("map", design.REGIME_BASE, self.sizes[:1], axes, _TIME_IN_CRISIS, **size)
+        return self._grid("map", base, self.sizes[:1], axes, _TIME_IN_CRISIS, **size).values
 
     @cached_property
     def crossover(self) -> Floats:
         """Time in crisis in a segregated society, by β2, β1 and decile."""
-        base = design.REGIME_BASE | _BOTH_NETWORKS[0]
+        base, steps = design.REGIME_BASE | _BOTH_NETWORKS[0], self.scale.steps // 2
         axes = _axis("beta2", design.SCAN_BETA2), _axis("beta1", self.scale.beta1(0.4))
-        steps = self.scale.steps // 2
-        return self._grid("crossover", base, self.variants, axes, _TIME_IN_CRISIS, steps=steps)
+        return self._grid(
+            "crossover", base, self.variants, axes, _TIME_IN_CRISIS, steps=steps
+        ).values
 
     @cached_property
     def premise(self) -> Floats:
         """The baseline's mean crisis fraction, with the feedback as it is and with none."""
         axes = ([{}, self.feedback_off],)
-        return self._grid("premise", {}, self.variants, axes, ["mean_crisis_fraction"])[..., 0]
+        return self._grid("premise", {}, self.sizes, axes, ["mean_crisis_fraction"]).values[..., 0]
 
     @cached_property
-    def distributions(self) -> Floats:
+    def distributions(self) -> Runs:
         """Counts of steps by pair of exponents, network, Gini and bin of the crisis fraction."""
         axes = design.DISTRIBUTION_PAIRS, _BOTH_NETWORKS, _axis("gini", design.GINIS)
-        steps = 2 * self.scale.steps
-        return self._grid("fig3", {}, self.variants, axes, ["crisis_histogram"], steps=steps)
+        return self._grid("fig3", {}, self.variants, axes, [HISTOGRAM], steps=2 * self.scale.steps)
+
+    @cached_property
+    def transition_runs(self) -> Runs:
+        listed = [each for values in _TRANSITIONS.values() for each in values]
+        ginis, sigmas = _axis("gini", design.THREE_GINIS), _axis("sigma", design.SIGMAS)
+        axes, columns = (listed, _BOTH_NETWORKS, ginis, sigmas), list(PROBABILITY_COLUMNS)
+        return self._grid("fig4", design.TRANSITION_BASE, self.variants, axes, columns)
 
     @cached_property
     def transitions(self) -> dict[str, Floats]:
         """P by value, network, Gini and σ, for each varied parameter and for the one "base"."""
-        settings = {name: _axis(name, values) for name, values in design.TRANSITION_AXES.items()}
-        settings["base"] = [{}]
-        listed = [each for values in settings.values() for each in values]
-        axes = (
-            listed,
-            _BOTH_NETWORKS,
-            _axis("gini", design.THREE_GINIS),
-            _axis("sigma", design.SIGMAS),
-        )
-        columns = ["global_crisis_probability"]
-        found = self._grid("fig4", design.TRANSITION_BASE, self.variants, axes, columns)[..., 0]
-        cuts = np.cumsum([len(values) for values in settings.values()])[:-1]
-        return dict(zip(settings, np.split(found, cuts, axis=2), strict=True))
+        cuts = np.cumsum([len(values) for values in _TRANSITIONS.values()])[:-1]
+        parts = np.split(self.transition_runs.values[..., 0], cuts, axis=2)
+        return dict(zip(_TRANSITIONS, parts, strict=True))
 
-    def table1(self, size: int = 0) -> Calibration:
-        """The paper's candidates; away from the main size, only those that claim 11 compares."""
-        mixed = product(PAPER_GRID["beta1"], PAPER_GRID["beta2"], [NETWORKS["mixed"]])
-        compared = [design.BEST_FIT, *(dict(zip(PAPER_GRID, each, strict=True)) for each in mixed)]
-        return self._calibrate("table1", size, compared if size else PAPER_GRID)
+    def calibration(self, size: int) -> Calibration:
+        """The candidates of claims 11 and 12 in one study, so that they share their societies.
 
-    def beta3(self, size: int = 0) -> Calibration:
-        return self._calibrate("beta3", size, design.BEST_FIT | {"beta3": design.BETA3})
+        Only the main size has all of the paper's grid.
+        """
+        if size not in self._calibrations:
+            grid = [
+                dict(zip(PAPER_GRID, each, strict=True)) for each in product(*PAPER_GRID.values())
+            ]
+            if size:
+                grid = [design.BEST_FIT, *(c for c in grid if c["mixing"] == NETWORKS["mixed"])]
+            wealth = [design.BEST_FIT | {"beta3": beta3} for beta3 in design.BETA3]
+            self._calibrations[size] = self._calibrate(size, grid + wealth)
+        return self._calibrations[size]
 
-    def _calibrate(self, name: str, size: int, candidates: Candidates) -> Calibration:
+    @cached_property
+    def table1(self) -> Calibration:
+        """The paper's grid alone, read back from the main size's study."""
+        self.calibration(0)
+        return self._calibrate(0, PAPER_GRID, again=True)
+
+    def _calibrate(self, size: int, candidates: Candidates, again: bool = False) -> Calibration:
         assert self.surveys is not None
-        if (key := f"{name}-{size + 1}") not in self._calibrations:
-            shared = {k: value for k, value in self.changes.items() if k not in FROM_SURVEYS}
-            self._calibrations[key] = calibrate(
-                self.surveys,
-                candidates,
-                Parameters(**shared | self.sizes[size].values),
-                steps=self.scale.survey_steps,
-                replicates=self.scale.survey_replicates,
-                seed=self.seed,
-                gini_timing=self.gini_timing,
-                **self._where(key),
-            )
-        return self._calibrations[key]
+        where = self._where(f"calibration-{size + 1}", shown=not again)
+        return calibrate(self.surveys, candidates, **self._survey_settings(size), **where)
+
+    def _survey_settings(self, size: int) -> dict[str, Any]:
+        shared = {name: value for name, value in self.changes.items() if name not in FROM_SURVEYS}
+        return {
+            "params": Parameters(**shared | self.sizes[size].values),
+            "steps": self.scale.survey_steps,
+            "replicates": self.scale.survey_replicates,
+            "seed": self.seed,
+            "gini_timing": self.gini_timing,
+        }
 
     def _grid(
         self,
@@ -161,7 +204,7 @@ class Lab:
         axes: Sequence[Sequence[Values]],
         columns: list[str],
         **size: Any,
-    ) -> Floats:
+    ) -> Runs:
         """`columns` for every variant and every combination of the axes' points."""
         cells = product([variant.values for variant in variants], *axes)
         size = {"steps": self.scale.steps, "replicates": self.scale.replicates} | size
@@ -171,15 +214,17 @@ class Lab:
         outcome = run_study(study, **self._where(name))
         if outcome.failed:
             raise SweepError(outcome)
-        values = np.array(outcome.table(columns)[columns].to_numpy().tolist(), dtype=float)
+        table = outcome.table([*columns, *_VARIED])
+        values = np.array(table[columns].to_numpy().tolist(), dtype=float)
         shape = len(variants), *map(len, axes), study.replicates, -1
-        return np.moveaxis(values.reshape(shape), -2, 1)
+        rows = len(table) // len(variants)
+        return Runs(np.moveaxis(values.reshape(shape), -2, 1), table.head(rows), table.tail(rows))
 
-    def _where(self, name: str) -> dict[str, Any]:
-        if self.progress:
+    def _where(self, name: str, shown: bool = True) -> dict[str, Any]:
+        if shown := shown and self.progress:
             print(f"Simulating {name}", file=sys.stderr)
         out = None if self.folder is None else self.folder / name
-        return {"out": out, "workers": self.workers, "progress": self.progress}
+        return {"out": out, "workers": self.workers, "progress": shown}
 
 
 def _axis(name: str, values: Sequence[float] | Floats) -> list[dict[str, float]]:

@@ -35,9 +35,9 @@ def gap_falls_with_gini(lab: Lab, variant: int) -> Conditions:
 def only_segregation_fits(lab: Lab, variant: int) -> Conditions:
     found = {}
     for name, definition in design.DEFINITIONS.items():
-        calibration = lab.table1(variant).under(**definition)
-        table = calibration.table
-        favourite = _distance(calibration, best_fit_row(calibration))
+        calibration = lab.calibration(variant).under(**definition)
+        table = calibration.table[calibration.table["beta3"] == lab.parameters().beta3]
+        favourite = _distance(calibration, best_fits(table))
         mixed = _distance(calibration, table[table["mixing"] == design.NETWORKS["mixed"]])
         found[name] = [
             Check("distance of the segregated (0.5, 0.3)", favourite, below=claims.FITS),
@@ -46,9 +46,8 @@ def only_segregation_fits(lab: Lab, variant: int) -> Conditions:
     return found
 
 
-def best_fit_row(calibration: Calibration) -> pd.DataFrame:
-    """The row of the paper's best fit."""
-    table = calibration.table
+def best_fits(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows with the exponents and the network of the paper's best fit."""
     return table[(table[list(design.BEST_FIT)] == pd.Series(design.BEST_FIT)).all(axis=1)]
 
 
@@ -67,7 +66,7 @@ def _distance(calibration: Calibration, rows: pd.DataFrame) -> Effect:
 def no_wealth_effect(lab: Lab, variant: int) -> Conditions:
     found = {}
     for name, definition in design.DEFINITIONS.items():
-        table = lab.beta3(variant).under(**definition).table
+        table = best_fits(lab.calibration(variant).under(**definition).table)
         misfit = table["distance"] ** 2
         likely = table["beta3"][misfit - misfit.min() <= chi2.ppf(0.95, 1)]
         best = Effect(table["beta3"].iloc[0], likely.min(), likely.max())
