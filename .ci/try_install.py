@@ -1,0 +1,101 @@
+"""Install a wheel, sdist or git URL afresh, and run every command once, as a stranger would.
+
+The stranger's folder has a `model.py` and an `agents.py` of its own, and an awkward name.
+"""
+
+import functools
+import http.server
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import urllib.request
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+SMALL = ["--households", "400", "--steps", "300", "--seed", "1"]
+IN_PYTHON = """
+import agents, model, reflexive_dsge as rd
+assert agents.MINE and model.MINE and "site-packages" in rd.__file__
+for name in rd.__all__:
+    getattr(rd, name)
+rd.ReflexiveEconomy(seed=1).step()
+rd.simulate_surveys(rd.Parameters(mixing=100), 8, 8, seed=1).to_csv("surveys.csv", index=False)
+"""
+
+
+def invented_pip_table() -> str:
+    deciles = [f"decile{d}" for d in range(1, 11)]
+    header = "country_name,country_code,reporting_year,reporting_level,welfare_type,mean,gini"
+    rows = [
+        f"Land {k},L{k}X,{2000 + year},national,consumption,{10 - year},0.3{k},900{k}" + ",0.1" * 10
+        for k in range(3)
+        for year in range(2)
+    ]
+    return "\n".join([f"{header},reporting_gdp,{','.join(deciles)}", *rows])
+
+
+def fetch(rdsge, folder: Path) -> None:
+    (folder / "pip.csv").write_text(invented_pip_table())
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        rdsge("data", "fetch", "--url", f"http://127.0.0.1:{server.server_port}/pip.csv")
+        server.shutdown()
+    rdsge("data", "status")
+
+
+def serve(program: Path) -> None:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with subprocess.Popen([program, "serve", "--no-open", "--port", str(port)]) as server:
+        try:
+            for _ in range(240):
+                time.sleep(0.5)
+                try:
+                    urllib.request.urlopen(f"http://127.0.0.1:{port}/", timeout=60).close()
+                    return
+                except OSError:
+                    if server.poll() is not None:
+                        break
+            raise SystemExit("rdsge serve did not answer.")
+        finally:
+            server.terminate()
+
+
+def main(source: str) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        programs, folder = Path(scratch, "env", "bin"), Path(scratch, "mes modèles")
+        venv.create(programs.parent, with_pip=True)
+        subprocess.run([programs / "pip", "install", "--quiet", "--no-compile", source], check=True)
+        folder.mkdir()
+        for name in ("model.py", "agents.py"):
+            (folder / name).write_text("MINE = True\n")
+        os.chdir(folder)
+        os.environ["RDSGE_CACHE_DIR"] = str(folder / "cache")
+
+        def rdsge(*words: object) -> None:
+            print("rdsge", *words, flush=True)
+            json.loads(subprocess.check_output([programs / "rdsge", *words, "--json"]))
+
+        subprocess.run([programs / "python", "-c", IN_PYTHON], check=True)
+        rdsge("run", *SMALL)
+        rdsge("sweep", *SMALL, "--vary", "sigma=0.5,1", "--replicates", "2", "--workers", "2")
+        rdsge("phases")
+        rdsge("policy", ROOT / "examples/policies/campaign.toml", "--replicates", "3")
+        rdsge("reproduce", "fig1", "--quick")
+        rdsge("empirical", "surveys.csv")
+        rdsge("calibrate", "surveys.csv", *SMALL, "--beta1", "0.3,0.5", "--beta2", "0.3")
+        fetch(rdsge, folder)
+        serve(programs / "rdsge")
+        os.chdir(ROOT)
+    print(f"Every command ran from {Path(source).name}.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
