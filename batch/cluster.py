@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Tasks and results travel over the network, never over a disk."""
 
+import logging
 import sys
 import time
 import warnings
@@ -45,7 +46,13 @@ class Cluster:
         for future in self._pending:
             future.release()
         if self._own:
-            self._client.close()
+            before = logging.root.manager.disable
+            if self._client.status != "running":  # Dask would log tracebacks of its reconnecting
+                logging.disable()
+            try:
+                self._client.close()
+            finally:
+                logging.disable(before)
 
     def count(self) -> int:
         """Workers come and go, so they are counted again now and then."""

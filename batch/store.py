@@ -20,7 +20,7 @@ from reflexive_dsge.files import output
 
 FAILURES = "failures.csv"
 DERIVED = ("means.csv", "critical_sigma.csv", "sensitivity.csv", "study.png", "distribution.png")
-"""What `rdsge sweep` makes of the runs, which must not outlast them."""
+"""What `rdsge sweep` makes of the runs."""
 
 # Writing waits for so many times as long as the last write took, but at most for a second.
 _PATIENCE, _MOST_WAIT = 40, 1.0
@@ -73,8 +73,7 @@ class FolderStore(Store):
         self._number = max(parts.part_numbers(folder), default=0) + 1
         about = manifest.model_dump(include={"format_version", "package_version", "seed"})
         self._metadata = {"reflexive_dsge": json.dumps(about)}
-        for name in [FAILURES, *([] if self.stored.all() else DERIVED)]:
-            (folder / name).unlink(missing_ok=True)
+        (folder / FAILURES).unlink(missing_ok=True)  # those runs are tried again
 
     def _keep(self, table: pa.Table) -> None:
         part = pa.concat_tables([*self.tables, table]).combine_chunks()

@@ -22,6 +22,7 @@ from reflexive_dsge.batch.store import FAILURES, Store, open_store
 from reflexive_dsge.batch.study import Study, describe
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.memory import require_memory
+from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.progress import Progress
 from reflexive_dsge.core.validation import whole_number
 from reflexive_dsge.files.output import PathLike, as_path
@@ -76,7 +77,7 @@ class SweepError(RuntimeError):
 
 
 def sweep(
-    study: Study | PathLike | None = None,
+    study: Study | Parameters | PathLike | None = None,
     out: PathLike | None = None,
     *,
     workers: int | None = None,
@@ -89,7 +90,7 @@ def sweep(
     """Run a study, and return a row for each run: replicate k of point i is row i·replicates + k.
 
     Args:
-        study: A `Study` or a TOML file. Or leave it out, and give the keywords of `Study` here.
+        study: A `Study` or a TOML file. Or give the arguments of `Study` here.
         out: The folder that keeps the runs, and whose earlier runs are not repeated. None keeps
             them only in memory.
         workers: Processes on this machine: by default one for each core, if the study is long
@@ -125,6 +126,8 @@ def _as_study(study: object, definition: dict[str, Any]) -> Study:
         return Study.from_file(study, **definition)
     if study is None:
         return Study(**definition)
+    if isinstance(study, Parameters):
+        return Study(study, **definition)
     if not isinstance(study, Study):
         raise InputError(f"study is a {type(study).__name__}. Give a Study or a TOML file's path.")
     if definition:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -33,12 +34,29 @@ class Draw(NamedTuple):
     seed: int
 
 
+class Parcel:
+    """A society on its way between workers. The process that forwards it need not open it."""
+
+    def __init__(self, society: Society) -> None:
+        self._content: Society | bytes = society
+
+    def __getstate__(self) -> dict[str, bytes]:
+        packed = self._content if isinstance(self._content, bytes) else pickle.dumps(self._content)
+        return {"_content": packed}
+
+    def open(self) -> Society:
+        society: Society = (
+            pickle.loads(self._content) if isinstance(self._content, bytes) else self._content
+        )
+        return society
+
+
 class Batch(NamedTuple):
     """Runs of one replicate that share a society."""
 
     draw: Draw
     points: list[Parameters]
-    society: Society | None = None
+    society: Parcel | None = None
 
 
 class Task(NamedTuple):
@@ -59,7 +77,7 @@ class Result(NamedTuple):
 @dataclass
 class Reply:
     results: list[Result] = field(default_factory=list)
-    society: Society | None = None
+    society: Parcel | None = None
     society_error: str | None = None
 
 
@@ -67,25 +85,18 @@ def perform(job: Job, task: Task) -> Reply:
     """Do a task. A run that raises becomes a failed result, and the others go on."""
     if job.version != VERSION:
         raise RuntimeError(f"it has reflexive-dsge {VERSION}, but the study needs {job.version}")
-    from reflexive_dsge.core.society import build_society
-
     measures = [import_module(module) for module in job.measure_modules]
     reply = Reply()
     for batch in task.batches:
         try:
-            society = batch.society or build_society(
-                batch.points[0],
-                batch.draw.seed,
-                job.inputs.get("skills"),
-                job.inputs.get("network"),
-            )
+            society = _society(job, batch)
         except Exception as error:
             if task.society_only:
                 return Reply(society_error=_cause(error))
             reply.results += failed(batch, _cause(error))
             continue
         if task.society_only:
-            return Reply(society=society)
+            return Reply(society=Parcel(society))
         for params in batch.points:
             try:
                 outcome = _statistics(job, params, batch.draw.seed, society, measures), None
@@ -93,6 +104,15 @@ def perform(job: Job, task: Task) -> Reply:
             except Exception as error:
                 reply.results += failed(batch._replace(points=[params]), _cause(error))
     return reply
+
+
+def _society(job: Job, batch: Batch) -> Society:
+    from reflexive_dsge.core.society import build_society
+
+    if batch.society is not None:
+        return batch.society.open()
+    skills, network = job.inputs.get("skills"), job.inputs.get("network")
+    return build_society(batch.points[0], batch.draw.seed, skills, network)
 
 
 def failed(batch: Batch, cause: str) -> list[Result]:

@@ -36,6 +36,11 @@ def test_each_row_is_the_run_that_simulate_gives():
         assert row["crisis_histogram"].tolist() == run.crisis_histogram.tolist()
 
 
+def test_sweep_takes_the_arguments_of_a_study(same):
+    table = rd.sweep(rd.Parameters(**SMALL), vary=GRID, replicates=2, steps=60, seed=5)
+    same(table, rd.sweep(small()))
+
+
 def test_a_row_is_the_run_of_the_mesa_model():
     row = rd.sweep(small()).iloc[1]
     model = rd.ReflexiveEconomy(row_parameters(row), seed=row["seed"], burn_in=row["burn_in"])
