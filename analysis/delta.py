@@ -1,5 +1,6 @@
 """Δ of a simulated economy, under every definition at once."""
 
+import math
 from itertools import product
 from typing import Any, Literal, get_args
 
@@ -55,8 +56,8 @@ def statistics(run: Run) -> dict[str, float | None]:
         scatter = ((sums - delta[:, None] * counts) ** 2).sum(axis=1)
         error = np.sqrt(scatter * batches / (batches - 1)) / recessions
     error[np.count_nonzero(counts, axis=1) < 2] = np.nan
-    values = np.column_stack([delta, error]).ravel()
-    return dict(zip(KEYS, np.where(np.isfinite(values), values, None).tolist(), strict=True))
+    values = zip(KEYS, np.column_stack([delta, error]).ravel().tolist(), strict=True)
+    return {key: value if math.isfinite(value) else None for key, value in values}
 
 
 def _levels(run: Run) -> Floats:

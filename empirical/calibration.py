@@ -126,8 +126,7 @@ class Calibration:
         size = "" if households is None else f"{households:,} households, "
         kind = "decile means" if self.decile == "mean" else "percentile households"
         return (
-            f"Model: {kind}; {size}{study.steps:,} steps, {study.replicates:,} replicate(s), "
-            f"seed {self.seed}"
+            f"Model: {kind}; {size}{study.replicates:,} × {study.steps:,} steps, seed {self.seed}"
         )
 
     @property

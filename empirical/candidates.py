@@ -27,7 +27,7 @@ def list_candidates(given: Candidates, params: Parameters) -> list[dict[str, Any
     `params` sets them. A list or a table names the candidates one by one.
     """
     if isinstance(given, pd.DataFrame):
-        given = [dict(zip(given, row, strict=True)) for row in given.itertuples(index=False)]
+        given = [{str(k): v for k, v in row.items()} for row in given.to_dict("records")]
     listed = _grid(given or {}, params) if given is None or isinstance(given, Mapping) else given
     if not isinstance(listed, list | tuple) or not all(isinstance(c, Mapping) for c in listed):
         raise InputError(
@@ -70,7 +70,7 @@ def _checked(params: Parameters, values: Mapping[str, Any]) -> Parameters:
     return candidate
 
 
-def describe_candidate(values: Mapping[str, Any]) -> str:
+def describe_candidate(values: Mapping[Any, Any]) -> str:
     """A candidate in a few symbols.
 
     >>> describe_candidate({"beta1": 0.5, "mixing": 100.0})

@@ -42,7 +42,8 @@ class Target:
         # A country that grows past the median is in both halves, and ties their errors together.
         pulls = weights * self._residuals(points["delta"].to_numpy(), self.slopes)
         country = pd.factorize(points["country"])[0]
-        correlation = np.corrcoef([np.bincount(country, half) for half in pulls])[0, 1]
+        first, second = (np.bincount(country, half) for half in pulls)
+        correlation = first @ second / (np.linalg.norm(first) * np.linalg.norm(second))
         correlation = np.clip(correlation, -_MOST_CORRELATION, _MOST_CORRELATION)
         errors = np.array([line.slope_error for line in lines])
         self.covariance = np.outer(errors, errors) * [[1, correlation], [correlation, 1]]
@@ -82,4 +83,5 @@ class Target:
 
     def _residuals(self, deltas: Floats, slopes: Floats) -> Floats:
         """What is left of each point's Δ about the line of its half."""
-        return deltas - deltas @ self._means.T @ self._halves - slopes @ self._centred
+        lines: Floats = deltas @ self._means.T @ self._halves + slopes @ self._centred
+        return deltas - lines

@@ -23,6 +23,9 @@ def simulate_surveys(
     Calibrating on it shows whether surveys of this size could tell `params` from other candidates.
     The countries spread evenly over Ginis from 22 to 48 and mean skills from 0.3 to 10, whatever
     the seed. The richest is called the United States, because that sets the scale of GDP.
+
+    The most skilled decile can consume less than the least skilled, which no survey shows. So c90
+    is scaled, by one factor for each country, to stay at twice c10 or more. No δc changes by that.
     """
     from scipy.stats.qmc import Halton
 
@@ -37,12 +40,14 @@ def simulate_surveys(
     for k, (gini, mean_skill) in enumerate(zip(ginis, mean_skills, strict=True)):
         run = simulate(params.replace(gini=gini, mean_skill=mean_skill), _BURN_IN + years, seeds[k])
         assert run.rows is not None
-        levels = run.rows[-years:, DECILE_CONSUMPTION : DECILE_CONSUMPTION + DECILES]
+        poorest, richest = run.rows[
+            -years:, [DECILE_CONSUMPTION, DECILE_CONSUMPTION + DECILES - 1]
+        ].T
         survey = {
             "country": f"Country {k}" if k else "United States",
             "year": np.arange(1 - years, 1) + REFERENCE_YEAR,
-            "c10": levels[:, 0],
-            "c90": levels[:, -1],
+            "c10": poorest,
+            "c90": richest * max(1.0, 2 * (poorest / richest).max()),
             "gini": 100 * gini,
             "gdp": _REFERENCE_GDP * mean_skill / REFERENCE_SKILL,
         }

@@ -16,13 +16,13 @@ from reflexive_dsge.core.validation import real_number, whole_number
 from reflexive_dsge.empirical.candidates import Candidates, list_candidates
 from reflexive_dsge.empirical.distance import Target
 from reflexive_dsge.empirical.evidence import survey_evidence
-from reflexive_dsge.empirical.points import Conventions
+from reflexive_dsge.empirical.points import Conventions, survey_points
 from reflexive_dsge.empirical.surveys import REFERENCE_YEAR, Surveys, read_surveys
 from reflexive_dsge.files.output import PathLike
 
 HOUSEHOLDS, STEPS, REPLICATES, LEVEL = 500, 2000, 2, 0.05
 MOST_RUNS = 2_000_000
-_LEAST_STEPS = 20
+_LEAST_MEASURED_STEPS = 20  # fewer might hold no recession
 
 SurveySource = Surveys | PathLike | Sequence[PathLike]
 
@@ -61,7 +61,9 @@ def set_up(
         params = params.replace(households=HOUSEHOLDS)
     listed = list_candidates(candidates, params)
     decile, level = check_decile(decile), real_number("level", level, least=1e-9, most=0.5)
-    steps = whole_number("steps", steps, least=_LEAST_STEPS)
+    steps = whole_number("steps", steps, least=2 * _LEAST_MEASURED_STEPS)
+    if burn_in is not None:
+        whole_number("burn_in", burn_in, most=steps - _LEAST_MEASURED_STEPS)
     replicates = whole_number("replicates", replicates, least=1)
     if not isinstance(surveys, Surveys):
         surveys = read_surveys(surveys)
@@ -70,7 +72,9 @@ def set_up(
             "Each point's mean skill is its GDP per head against that of the United States in "
             f"{REFERENCE_YEAR}, which the data lack. Add that row, or a file of GDP."
         )
-    all_points = survey_evidence(surveys, **chosen.model_dump()).points
+    all_points = survey_points(surveys, **conventions)
+    if len(all_points) < 3:
+        survey_evidence(surveys, **conventions)  # refuses, and tells where the points were lost
     points = with_gdp(all_points)
     places, site = np.unique(points[["gini", "mean_skill"]], axis=0, return_inverse=True)
     Target(points, site)

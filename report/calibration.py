@@ -21,15 +21,17 @@ _LINEAR_UP_TO = 0.01
 def plot_calibration(calibration: Calibration) -> Figure:
     """The surveys' points, the nearest candidate's, and the slopes of the nearest candidates."""
     with styled_figure(11, 9.5) as figure:
-        above, below = figure.subfigures(2, 1)
+        above, below = figure.subfigures(2, 1, squeeze=False).ravel()
         surveyed, modelled = above.subplots(1, 2, sharex=True)
         draw_points(surveyed, calibration.points, calibration.regression)
-        surveyed.set_title(f"Surveys\n{textwrap.fill(calibration.conventions.describe(), 80)}")
+        surveyed.set_title(f"Surveys\n{textwrap.fill(calibration.conventions.describe(), 70)}")
         points = calibration.simulated()
         draw_points(modelled, points, regress(points, "simulated_delta"), "simulated_delta")
         verdict = "rejected" if calibration.table["rejected"].iloc[0] else "not rejected"
         nearest = f"Nearest candidate ({verdict}): {describe_candidate(calibration.best)}"
-        modelled.set_title(f"{textwrap.fill(nearest, 80)}\n{calibration.describe()}", fontsize=9)
+        modelled.set_title(
+            f"{textwrap.fill(nearest, 70)}\n{textwrap.fill(calibration.describe(), 70)}"
+        )
         panels = below.subplots(1, 2, sharey=True)
         for axes, half in zip(panels, HALVES, strict=True):
             _draw_ranking(axes, calibration, half)
