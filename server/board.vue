@@ -55,13 +55,13 @@
 module.exports = {
   created() {
     this.askedAt = 0;
-    this.waiting = false;
+    this.turn = 0;
   },
   mounted() {
     this.askForNext();
   },
   beforeDestroy() {
-    this.gone = true;
+    this.turn = NaN;
   },
   watch: {
     frame() {
@@ -71,13 +71,16 @@ module.exports = {
   methods: {
     // At most 25 frames a second. A hidden tab gets no animation frames, and so asks for none.
     askForNext() {
-      if (!this.frame.playing || this.waiting) return;
-      this.waiting = true;
+      if (!this.frame.playing) this.answered = null;
+      // A frame that answers a click, not a tick, must not start a second chain of ticks.
+      if (!this.frame.playing || this.answered === this.frame.ticks) return;
+      this.answered = this.frame.ticks;
+      const turn = ++this.turn;
       const due = this.askedAt + Math.max(40, Math.min(1000 / this.frame.speed, 250)) - 8;
       const ask = () => {
-        this.waiting = false;
+        if (turn !== this.turn || !this.frame.playing) return;
         this.askedAt = performance.now();
-        if (this.frame.playing && !this.gone) this.act(["tick"]);
+        this.act(["tick"]);
       };
       setTimeout(() => requestAnimationFrame(ask), due - performance.now());
     },

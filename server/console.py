@@ -26,9 +26,8 @@ class Console:
         self.session, self.pace = session, Pace()
         self.view, self.window, self.playing = next(iter(VIEWS)), WINDOWS[1], False
         self.file: dict[str, Any] | None = None
-        self.version = 0
-        """Counts the actions, so that the browser can tell an answer from silence."""
-        self._edits, self._last_tick = 0, 0.0
+        # The counts make every answer differ from the last, so that the browser hears of it.
+        self._ticks, self._edits, self._last_tick = 0, 0, 0.0
         self._controls: dict[str, Any] | None = None
 
     def act(self, action: str, *values: Any) -> None:
@@ -51,7 +50,6 @@ class Console:
             "download": self._download,
         }
         actions[action](*values)
-        self.version += 1
         if action != "tick":
             self._edits, self._controls = self._edits + 1, None
 
@@ -63,7 +61,7 @@ class Console:
             for economy in (recording.economy for recording in session.recordings)
             if not economy.population.society.settled
         ]
-        live = {"playing": self.playing, "speed": self.pace.speed, "version": self.version}
+        live = {"playing": self.playing, "speed": self.pace.speed, "ticks": self._ticks}
         return still_frame(self.view.lower(), session.time, panels) | live | {"notices": notices}
 
     def toolbar(self) -> dict[str, Any]:
@@ -105,6 +103,7 @@ class Console:
         self.playing, self._last_tick = bool(playing), time.monotonic()
 
     def _tick(self) -> None:
+        self._ticks += 1
         if self.playing:
             before, self._last_tick = self._last_tick, time.monotonic()
             self.session.advance(self.pace.steps_after(self._last_tick - before), FRAME_SECONDS)
@@ -115,7 +114,7 @@ class Console:
 
     def _download(self, kind: str, second: bool) -> None:
         make = series_file if kind == "series" else settings_file
-        self.file = make(self.session, bool(second))._asdict() | {"number": self.version}
+        self.file = make(self.session, bool(second))._asdict() | {"number": self._edits}
 
 
 def _choose(owner: object, name: str, value: Any, choices: Any) -> None:

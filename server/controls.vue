@@ -1,5 +1,5 @@
 <template>
-  <aside class="rd-controls" aria-label="Settings" :data-edits="state.edits">
+  <aside class="rd-controls" aria-label="Settings">
     <section v-if="state.view === 'Compare' || state.view === 'Distribution'" class="rd-of-view">
       <h2>The second society</h2>
       <div class="rd-field" data-field="contrast">

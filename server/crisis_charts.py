@@ -40,7 +40,7 @@ def crisis_fraction(recording: Recording, window: int, x_label: str = "Step") ->
     chart.segments("level", x.low, level, x.high, level, colour=style.INK, dash="5 5", width=0.8)
     fractions = recording.rows(window)[:, columns.CRISIS_FRACTION]
     chart.line("series", recording.steps(window), fractions, style.CRISIS)
-    chart.key(f"Global crisis: above {level:.0%}", style.CRISIS_SHADE)
+    chart.key(f"Global: over {level:.0%}", style.CRISIS_SHADE)
     return chart.panel
 
 

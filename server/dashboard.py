@@ -15,7 +15,7 @@ silence_solara()
 
 @solara.component
 def Dashboard(params: Parameters | None = None, seed: int | None = 1) -> None:
-    """The whole page, with an economy of its own. In Jupyter, end a cell with `Dashboard()`."""
+    """The whole page, with an economy of its own. In Jupyter, end a cell with `rd.Dashboard()`."""
     console = solara.use_memo(lambda: Console(Session(params, seed)), [params, seed])
     sheets = solara.use_memo(lambda: [stylesheet("board.css"), stylesheet("page.css")], [])
     _, redraw = solara.use_state(0)

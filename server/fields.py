@@ -17,11 +17,11 @@ _SLIDERS = {
     "alpha": (0, 0.9, 0.01),
     "nu_min": (-4, 0, 0.25),
     "nu_max": (0.1, 2, 0.05),
-    "mixing": (-3, 2, 0.25),
+    "mixing": (-2.5, 2, 0.25),
     "gini": (0, 0.495, 0.005),
     "mean_skill": (0.5, 12, 0.25),
     "households": (100, 5000, 100),
-    "degree": (1, 20, 1),
+    "degree": (1, 12, 1),
 }
 _LOGARITHMIC = {"nu_min", "mixing"}
 _FOREMOST = {"sigma", "c0", "theta", "beta1", "beta2"}

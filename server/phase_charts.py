@@ -83,17 +83,28 @@ def _regions(chart: Chart, params: Parameters) -> None:
         west, east = sides[name]
         if not west.c0.size:
             continue
-        chart.area(name, *np.concatenate([west, np.fliplr(east)], axis=1), PHASE_COLOURS[name])
-        top = y.low * (y.high / y.low) ** 0.9
-        height = y.low * (y.high / y.low) ** 0.07 if name in ("A", "B-") else top
-        if name == "A":
-            east = slump
-        ends = [np.clip(np.interp(height, c.theta, c.c0), x.low, x.high) for c in (west, east)]
-        if np.ptp(x.place(ends)) > 0.04:
-            chart.label(float(np.sqrt(ends[0] * ends[1])), height, _minus(name), "region")
-    for name, curve in curves.items():
+        c0, theta = np.concatenate([west, np.fliplr(east)], axis=1)
+        chart.area(name, c0, theta, PHASE_COLOURS[name])
+        if name == "A":  # painted under all the others, it shows only left of them
+            east = Curve(*np.concatenate([curves["A/B-"], curves["A/B+"]], axis=1))
+        _name_region(chart, _minus(name), west, east)
+    for border, curve in curves.items():
         if curve.c0.size:
-            chart.line(name, *curve, style.GREY, 1)
+            chart.line(border, curve.c0, curve.theta, style.GREY, 1)
+
+
+def _name_region(chart: Chart, name: str, west: Curve, east: Curve) -> None:
+    """Write the name where the region between two curves is widest, if it fits there."""
+    x, y = chart.x, chart.y
+    heights = y.low * (y.high / y.low) ** np.linspace(0.07, 0.93, 30)
+    heights = heights[heights >= west.theta[0]]
+    left, right = (
+        np.clip(np.interp(heights, side.theta, side.c0), x.low, x.high) for side in (west, east)
+    )
+    widths = x.place(right) - x.place(left)
+    if widths.max(initial=0) > 0.06:
+        k = widths.argmax()
+        chart.label(float(np.sqrt(left[k] * right[k])), heights[k], name, "region")
 
 
 def _shock(size: float | None) -> str:

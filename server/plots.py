@@ -6,6 +6,7 @@ from typing import Any
 import solara
 from mesa.visualization.utils import update_counter
 
+from reflexive_dsge.core.economy import Economy
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.model.economy import ReflexiveEconomy
 from reflexive_dsge.server import crisis_charts, network_charts
@@ -64,12 +65,11 @@ class _RecordedStep:
 
 
 def _recording(model: Any) -> Recording:
-    if not isinstance(model, ReflexiveEconomy):
+    if not isinstance(getattr(model, "economy", None), Economy):
         raise InputError(f"model is a {type(model).__name__}. These plots need a ReflexiveEconomy.")
-    step: Any = model.step
-    if not isinstance(step, _RecordedStep):
-        step = vars(model)["step"] = _RecordedStep(step, Recording(model.economy))
-    recording: Recording = step.recording
+    if not isinstance(model.step, _RecordedStep):
+        model.step = _RecordedStep(model.step, Recording(model.economy))
+    recording: Recording = model.step.recording
     recording.note()
     return recording
 

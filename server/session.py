@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from reflexive_dsge.core.deadline import deadline
 from reflexive_dsge.core.errors import InputError, suggest
 from reflexive_dsge.core.parameters import (
     SOCIETY_PARAMETERS,
@@ -22,6 +23,8 @@ from reflexive_dsge.server.typed import check_size, read_value, show_value, with
 
 OPENING_STEPS = 1000
 LARGEST_HIT = 20.0
+PATIENCE = 20.0
+"""Seconds to wait for a new network. Its size does not tell how long it will take."""
 CONTRASTS = (
     *("mixing", "gini", "mean_skill", "degree", "households"),
     *("c0", "theta", "beta1", "beta2", "alpha", "nu_min", "nu_max"),
@@ -150,7 +153,13 @@ class Session:
     def _attempt(self, control: str) -> Iterator[None]:
         self.errors = {}
         try:
-            yield
+            with deadline(PATIENCE):
+                yield
+        except TimeoutError:
+            self.errors = {
+                control: f"This network was still settling after {PATIENCE:g} seconds. "
+                "Raise mixing, lower degree, or use rdsge run."
+            }
         except InputError as error:
             self.errors = {control: str(error)}
 

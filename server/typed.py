@@ -10,7 +10,7 @@ from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.society import Society
 
 MOST_HOUSEHOLDS, MOST_DEGREE, MOST_LINKS = 10_000, 50, 100_000
-_LONGEST_TEXT = 400
+_LONGEST_TEXT, _LONGEST_WHOLE_NUMBER = 400, 20
 _LAW_OPTIONS = dict.fromkeys(("tail_index", "minimum_share", "decile_shares"))
 
 
@@ -23,7 +23,7 @@ def read_value(name: str, typed: Any) -> Any:
     text = typed.strip().replace("−", "-")
     if not text and name in _LAW_OPTIONS:
         return None
-    for kind in (int, float):
+    for kind in (int, float) if len(text) <= _LONGEST_WHOLE_NUMBER else (float,):
         try:
             return kind(text)
         except ValueError:

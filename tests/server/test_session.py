@@ -1,0 +1,213 @@
+"""The dashboard's state, with no browser."""
+
+import gc
+import io
+import json
+import threading
+import tomllib
+import tracemalloc
+import weakref
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import reflexive_dsge as rd
+from reflexive_dsge.core.columns import CRISIS_FRACTION, SHOCK
+from reflexive_dsge.server import recording
+from reflexive_dsge.server.console import Console
+from reflexive_dsge.server.downloads import series_file, settings_file
+from reflexive_dsge.server.fields import field_groups
+from reflexive_dsge.server.network_charts import positions
+from reflexive_dsge.server.pace import Pace
+from reflexive_dsge.server.session import CONTRASTS, Session
+from reflexive_dsge.server.views import VIEWS
+
+SMALL = rd.Parameters(households=60, mixing=0.3)
+
+
+@pytest.fixture
+def session():
+    return Session(SMALL, seed=3)
+
+
+@pytest.fixture(scope="module")
+def refusing():
+    return Session(SMALL, seed=3)
+
+
+def draw_everything(session):
+    console = Console(session)
+    for view in VIEWS:
+        console.act("view", view)
+        json.dumps([console.frame(), console.controls(), console.toolbar()], allow_nan=False)
+
+
+def test_both_societies_are_the_librarys_runs(session):
+    session.advance(7)
+    for kept, params in zip(session.recordings, [SMALL, SMALL.replace(mixing=100)], strict=True):
+        run = rd.simulate(params, 1007, 3, history=True)
+        np.testing.assert_array_equal(kept.rows(), run.rows)
+        np.testing.assert_array_equal(kept.raster(), run.history.in_crisis[-1000:])
+        assert kept.statistics().summary.items() <= run.summary.items()
+        assert kept.statistics().first_step == 201
+
+
+@pytest.mark.parametrize("name", CONTRASTS)
+def test_the_societies_face_the_same_shocks_whatever_differs_or_is_done(session, name):
+    session.set_contrast(name, getattr(SMALL, name) * 0.5 if name != "degree" else "6")
+    session.set_parameter("sigma", "0.3")
+    session.hit("-2")
+    session.set_parameter("c0", 0.7)
+    session.advance(20)
+    first, second = (kept.rows() for kept in session.recordings)
+    np.testing.assert_array_equal(first[:, SHOCK], second[:, SHOCK])
+    assert not np.array_equal(first, second)
+    own, other = (dict(model.params) for model in session.models)
+    assert [key for key in own if own[key] != other[key]] == [name]
+    assert [kept.statistics().first_step for kept in session.recordings] == [1002, 1002]
+
+
+def test_a_live_change_keeps_the_past_and_counts_from_the_change(session):
+    class RaiseThreshold:
+        def before_step(self, economy):
+            if economy.time == 1000:
+                economy.set_parameters(SMALL.replace(c0=0.8))
+
+    session.set_parameter("c0", "0.8")
+    session.advance(50)
+    run = rd.simulate(SMALL, 1050, 3, burn_in=1000, interventions=[RaiseThreshold()])
+    kept = session.recordings[0]
+    np.testing.assert_array_equal(kept.rows()[:, CRISIS_FRACTION], run.rows[:, CRISIS_FRACTION])
+    assert kept.statistics().summary.items() <= run.summary.items()
+    assert not session.repeatable
+    text = settings_file(session).text
+    assert "# This file does NOT repeat" in text and "step 1001: c̄0 = 0.8" in text
+    assert tomllib.loads(text)["parameters"]["c0"] == 0.8
+
+
+def test_setting_a_value_to_itself_changes_nothing(session):
+    models = session.models
+    session.set_parameter("sigma", "1.0")
+    session.set_parameter("households", "60")
+    assert session.repeatable and session.models is models
+
+
+@pytest.mark.parametrize(
+    ("action", "values", "control", "reason"),
+    [
+        ("set_parameter", ("sigma", "nan"), "sigma", "finite"),
+        ("set_parameter", ("sigma", "1e999"), "sigma", "finite"),
+        ("set_parameter", ("sigma", "9" * 399), "sigma", "sigma"),
+        ("set_parameter", ("sigma", "9" * 5000), "sigma", "shorter"),
+        ("set_parameter", ("sigma", ""), "sigma", "number"),
+        ("set_parameter", ("sigma", "0,5"), "sigma", "comma"),
+        ("set_parameter", ("nu_min", "2"), "nu_min", "nu_max"),
+        ("set_parameter", ("households", "60.5"), "households", "integer"),
+        ("set_parameter", ("households", "10002"), "households", "limit of 10,000"),
+        ("set_parameter", ("degree", "52"), "degree", "limit of 50"),
+        ("set_parameter", ("tail_index", "3"), "tail_index", "skill_law"),
+        ("set_parameter", ("colour", "3"), "colour", "Unknown"),
+        ("set_contrast", ("sigma", "2"), "contrast", "cannot differ"),
+        ("set_contrast", ("gini", "0.9"), "contrast", "second society"),
+        ("set_preset", ("mixd",), "preset", "'mixed'"),
+        ("set_seed", ("-1",), "seed", "too small"),
+        ("set_seed", ("",), "seed", "whole number"),
+        ("hit", ("-21",), "shock", "too small"),
+        ("hit", ("9" * 399,), "shock", "shock"),
+        ("hit", ("big",), "shock", "not a finite number"),
+        ("select", ("60",), "household", "59 or less"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_refusal_names_its_control_and_keeps_the_run(refusing, action, values, control, reason):
+    session, models = refusing, refusing.models
+    getattr(session, action)(*values)
+    assert list(session.errors) == [control] and reason in session.errors[control]
+    assert session.models is models
+    assert (session.params, session.time, session.repeatable) == (SMALL, 1000, True)
+
+
+def test_a_network_that_takes_too_long_is_given_up(session, monkeypatch):
+    monkeypatch.setattr("reflexive_dsge.server.session.PATIENCE", 0)
+    session.set_parameter("mixing", "0.001")
+    assert "still settling" in session.errors["mixing"] and session.params == SMALL
+
+
+def test_every_parameter_has_a_control_and_every_law_can_be_reached(session):
+    fields = [field for group in field_groups(SMALL) for field in group["fields"]]
+    assert sorted(field["name"] for field in fields) == sorted(rd.Parameters.model_fields)
+    for field in fields:
+        for choice in field.get("choices", [])[::-1]:
+            session.set_parameter(field["name"], choice)
+            assert session.errors == {} and getattr(session.params, field["name"]) == choice
+            draw_everything(session)
+
+
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        {"households": 2, "degree": 1},
+        {"sigma": 0, "gini": 0},
+        {"sigma": 25, "eta": 0.99},
+        {"nu_min": 1},
+        {"c0": 0, "theta": 0},
+        {"c0": 1e12, "theta": 1e12, "beta1": 5, "beta2": -5},
+        {"mean_skill": 1e9, "nu_max": 1e6, "alpha": 0.99},
+        {"mobility": 0.5, "class_sigma": 2},
+    ],
+    ids=str,
+)
+def test_every_view_draws_extreme_economies(extreme):
+    draw_everything(Session(SMALL.replace(**extreme)))
+
+
+def test_memory_stays_bounded_and_the_series_keeps_its_end(monkeypatch):
+    monkeypatch.setattr(recording, "SERIES_STEPS", 1500)
+    session = Session(SMALL, seed=3)
+    tracemalloc.start()
+    session.advance(3000)
+    grown = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert grown < 3000 * 16  # less than one Python number for each step and society
+    table = pd.read_csv(io.StringIO(series_file(session).text), index_col="step")
+    pd.testing.assert_frame_equal(table, rd.simulate(SMALL, 4000, 3).series.iloc[-1500:])
+
+
+def test_a_replaced_economy_is_freed(session):
+    draw_everything(session)
+    old = weakref.ref(session.models[0])
+    session.reset()
+    gc.collect()
+    assert old() is None
+
+
+def test_nothing_runs_unless_the_browser_asks(session):
+    console, threads = Console(session), threading.active_count()
+    console.act("speed", 2000)
+    console.act("play", True)
+    assert (session.time, threading.active_count()) == (1000, threads)
+    while session.time == 1000:
+        console.act("tick")
+    console.act("play", False)
+    paused = session.time
+    console.frame()
+    console.act("tick")
+    assert session.time == paused
+
+
+def test_the_pace_carries_fractions_and_forgets_long_gaps():
+    pace = Pace(speed=2)
+    assert [pace.steps_after(0.25) for _ in range(4)] == [0, 1, 0, 1]
+    assert pace.steps_after(3600) == 2
+
+
+def test_the_layout_shows_segregation_as_short_links():
+    def mean_length(model):
+        people = model.economy.population
+        x = positions(people)[0]
+        return abs(x[people.network.watchers()] - x[people.network.neighbors]).mean()
+
+    segregated, mixed = map(mean_length, Session().models)
+    assert mixed == pytest.approx(100 / 3, rel=0.05)  # the mean gap between two uniform numbers
+    assert segregated < mixed / 10
