@@ -91,10 +91,9 @@ class Study:
     @staticmethod
     def from_file(path: PathLike, **changes: Any) -> Study:
         """The study in a TOML file, with any of its keys changed."""
-        from reflexive_dsge.batch.study_file import study_from_layers
-        from reflexive_dsge.files.settings import read_layer
+        from reflexive_dsge.batch.study_file import read_study_layer, study_from_layers
 
-        return study_from_layers(read_layer(path), changes)
+        return study_from_layers(read_study_layer(path), changes)
 
     @property
     def varied(self) -> tuple[str, ...]:

@@ -8,10 +8,17 @@ from reflexive_dsge.batch.study import Study
 from reflexive_dsge.core.errors import InputError, suggest
 from reflexive_dsge.core.parameters import overlay
 from reflexive_dsge.core.presets import preset_values
-from reflexive_dsge.files.settings import Settings
+from reflexive_dsge.files.output import PathLike
+from reflexive_dsge.files.settings import Settings, read_layer
 
 _STUDY_KEYS = ("vary", "points", "design", "samples", "replicates", "measures")
 _RUN_KEYS = [name for name in Settings.__dataclass_fields__ if name != "params"]
+
+
+def read_study_layer(path: PathLike) -> dict[str, Any]:
+    if not (layer := read_layer(path)):
+        raise InputError(f"{path} is empty. Write [vary], then lines like sigma = [0.6, 0.9].")
+    return layer
 
 
 def study_from_layers(*layers: Mapping[str, Any]) -> Study:

@@ -50,14 +50,13 @@ def sweep(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run a parameter study. The same command with the same --out resumes or extends it."""
-    from reflexive_dsge.batch.study_file import study_from_layers
+    from reflexive_dsge.batch.study_file import read_study_layer, study_from_layers
     from reflexive_dsge.batch.sweep import check_workers, run_study
     from reflexive_dsge.core.validation import real_number
     from reflexive_dsge.files.output import fresh_folder
-    from reflexive_dsge.files.settings import read_layer
 
     typed = {"design": design, "samples": samples, "replicates": replicates, "measures": measure}
-    *earlier, flags = [read_layer(study_file) if study_file else {}, *layers]
+    *earlier, flags = [read_study_layer(study_file) if study_file else {}, *layers]
     study = study_from_layers(*earlier, flags | typed | {"vary": _axes(vary or [])})
     title = next((layer["title"] for layer in reversed(earlier) if "title" in layer), None)
     workers = check_workers(workers, scheduler, None)

@@ -136,6 +136,7 @@ def test_a_file_with_points_a_preset_and_inputs(tmp_path):
     file.write_text('preset = "mixed"\nskills = "z.csv"\n[[points]]\nc0 = 1\n[[points]]\nc0 = 2')
     study = Study.from_file(file)
     assert study.parameters(1) == Parameters(households=6, mixing=100, c0=2)
-    file.write_text("replicate = 3")
-    with pytest.raises(InputError, match="Did you mean 'replicates'"):
-        Study.from_file(file)
+    for text, message in (("replicate = 3", "Did you mean 'replicates'"), ("", "is empty")):
+        file.write_text(text)
+        with pytest.raises(InputError, match=message):
+            Study.from_file(file)
