@@ -1,5 +1,6 @@
 """Pictures of a study: a statistic against the varied parameters, and p(x_<)."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,7 +50,7 @@ def plot_study(
     # Lines run along a number with many values.
     ranks = {name: (_is_text(means[name]), -means[name].nunique()) for name in names}
     names.sort(key=ranks.__getitem__)
-    is_grid = len(names) == 2 and 2 * len(means) > int(means[names].nunique().prod())
+    is_grid = len(names) == 2 and 2 * len(means) > math.prod(means[names].nunique())
     with_lines = is_grid and means[names[1]].nunique() <= MOST_LINES
     panels = len(names) if len(names) > 2 else 1 + with_lines
     columns = panels if panels <= 4 else 3
