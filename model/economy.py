@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from reflexive_dsge.agents.household import Household
 from reflexive_dsge.core.economy import Economy
 from reflexive_dsge.core.errors import InputError
-from reflexive_dsge.core.parameters import Parameters, check_parameters
+from reflexive_dsge.core.parameters import Parameters, check_parameters, overlay
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
 from reflexive_dsge.core.shocks import Shocks
 from reflexive_dsge.core.society import NetworkSource, SkillSource, Society, society_for
@@ -20,7 +20,7 @@ from reflexive_dsge.model.market import EconomyMarket
 from reflexive_dsge.model.overrides import Overriders
 from reflexive_dsge.model.roster import Roster
 from reflexive_dsge.model.seeding import seed_from
-from reflexive_dsge.model.versions import SteadyModel
+from reflexive_dsge.model.versions import SteadyModel, unpack_scenario
 
 _BYTES_PER_AGENT, _BYTES_PER_LINK = 2000, 250
 
@@ -42,6 +42,7 @@ class ReflexiveEconomy(SteadyModel):
         model_reporters: Further columns for the `DataCollector`, in any of Mesa's forms.
         agent_reporters: What to record of each agent: Mesa's forms, or a list of attributes.
         collect: False records nothing, so memory does not grow as the model runs.
+        scenario: A Mesa 3.5 `Scenario` of parameters and `rng`. Keywords win over it.
 
     >>> model = ReflexiveEconomy(households=100, sigma=0.8, seed=1)
     >>> model.step()
@@ -68,9 +69,12 @@ class ReflexiveEconomy(SteadyModel):
         model_reporters: Reporters = None,
         agent_reporters: Reporters = None,
         collect: bool = True,
-        **parameters: Any,
+        scenario: Any = None,
+        **kwargs: Any,  # the name that SolaraViz insists on
     ) -> None:
-        seed, batch = seed_from(seed, rng), BatchRun.building(self)
+        scenario_rng, scenario_parameters = unpack_scenario(scenario)
+        seed = seed_from(seed, scenario_rng if seed is None and rng is None else rng)
+        parameters, batch = overlay(scenario_parameters, kwargs), BatchRun.building(self)
         if batch is not None:
             batch.check(collect)
             seed = batch.seed(seed)

@@ -4,6 +4,19 @@ from typing import Any
 
 import mesa
 
+from reflexive_dsge.core.errors import InputError
+
+
+def unpack_scenario(scenario: Any) -> tuple[Any, dict[str, Any]]:
+    """The `rng` and the parameters of a `Scenario`, such as Mesa 3.5's Reset button passes."""
+    if scenario is None:
+        return None, {}
+    if not (hasattr(scenario, "rng") and hasattr(scenario, "to_dict")):
+        raise InputError(f"scenario is a {type(scenario).__name__}. Give a Mesa Scenario.")
+    values = scenario.to_dict()
+    names = [name for name in values if name not in ("model", "rng") and not name.startswith("_")]
+    return scenario.rng, {name: values[name] for name in names}
+
 
 class SteadyModel(mesa.Model):  # type: ignore[misc]
     """A model that can step again after a refused step, and that numbers its own agents."""

@@ -155,6 +155,7 @@ def test_an_unseeded_model_can_be_repeated(economy, run):
     ("keywords", "message"),
     [
         ({"rng": 1}, "Both seed and rng"),
+        ({"scenario": "boom"}, "Mesa Scenario"),
         ({"seed": 1.5}, "whole number"),
         ({"sigmaa": 1}, "Did you mean 'sigma'"),
         ({"gini": 0.6}, "exponential"),
@@ -224,6 +225,13 @@ def test_mesas_clock_and_events_work(economy, run):
     expected.sigma = 0
     assert (model.time, model.steps) == (8, 8)
     assert_frame_equal(run(model, 0), run(expected, 4), check_exact=True)
+
+
+def test_a_scenario_gives_parameters_and_seed():
+    scenario = pytest.importorskip("mesa.experimental.scenarios").Scenario
+    model = rd.ReflexiveEconomy(scenario=scenario(rng=4, households=20, eta=0.5), eta=0.1)
+    assert (model.seed, model.households, model.eta) == (4, 20, 0.1)
+    assert rd.ReflexiveEconomy(households=20, seed=2, scenario=scenario()).seed == 2
 
 
 def test_a_plain_step_does_no_python_work_for_each_household(economy):

@@ -196,7 +196,7 @@ def test_a_copy_continues_exactly_as_the_original(clone, economy, run, check_nex
     model.convert(some(model), Remembering)
     run(model, 6)
     model.economy.shocks.hit(-1)
-    some(model)[1].skill = 4
+    model.grid.G.add_edge(0, 39, weight=2)
     twin = clone(model)
 
     assert_frame_equal(run(twin, 15), run(model, 15), check_exact=True)
