@@ -105,7 +105,8 @@ class Classes:
 
             def excess(reach: Floats, depth: Floats) -> Floats:
                 u = side * reach
-                return np.log1p(np.expm1(u) - u + 4 * floor * np.sinh(u / 2) ** 2) - np.log1p(depth)
+                height: Floats = np.expm1(u) - u + 4 * floor * np.sinh(u / 2) ** 2
+                return np.log1p(height) - np.log1p(depth)
 
             furthest = np.log1p(depth if side > 0 else depth / floor) + 2
             drive[folded] = side * _root(excess, np.zeros_like(depth), furthest, depth)

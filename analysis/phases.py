@@ -48,7 +48,7 @@ def phase(
     >>> [phase(c0=c0, theta=5, gain=1) for c0 in (0.1, 0.21, 0.5, 0.9)]
     ['A', 'B+', 'C', 'B-']
     """
-    return PHASES[phase_numbers(*_one_class(c0, theta, gain, nu_min, nu_max))[0]]
+    return PHASES[int(phase_numbers(*_one_class(c0, theta, gain, nu_min, nu_max))[0])]
 
 
 def fixed_points(

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.stats import skew
@@ -74,7 +75,7 @@ def segregation_worsens(lab: Lab, variant: int) -> Conditions:
     return found
 
 
-def _regime_runs(lab: Lab, variant: int, regime: str, network: str, **kept: object) -> list[Run]:
+def _regime_runs(lab: Lab, variant: int, regime: str, network: str, **kept: Any) -> list[Run]:
     point = REGIME_PAIRS[regime] | {"mixing": NETWORKS[network]} | lab.variants[variant].values
     return [lab.run(REGIME_BASE, point, replicate=k, **kept) for k in range(lab.scale.replicates)]
 
@@ -114,7 +115,8 @@ def bimodal_to_exponential(lab: Lab, variant: int) -> Conditions:
 def _shares(counts: Floats, bins: int) -> Floats:
     """A coarser histogram, in which an empty bin keeps a finite logarithm."""
     merged: Floats = counts.reshape(*counts.shape[:-1], bins, -1).sum(axis=-1) + 0.05
-    return merged / merged.sum(axis=-1, keepdims=True)
+    merged /= merged.sum(axis=-1, keepdims=True)
+    return merged
 
 
 def segregation_hardly_matters(lab: Lab, variant: int) -> Conditions:

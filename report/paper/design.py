@@ -55,6 +55,8 @@ class Scale(NamedTuple):
     survey_replicates: int
     survey_sizes: int
     """At how many of the three sizes the calibration is repeated."""
+    interpolate: bool
+    """Whether it takes surveys more than a year apart even if there are enough others."""
 
     def beta1(self, first: float) -> Floats:
         """Values of β1 up to 1.12, counted from the top so that all scales and scans share them."""
@@ -64,5 +66,5 @@ class Scale(NamedTuple):
         return np.arange(0.1, 0.9 + 1e-9, self.beta2_step).round(6)
 
 
-FULL = Scale("full", 1000, 250, 8, 10_000, 0.02, 0.05, 1000, 2, 3)
-QUICK = Scale("quick", 200, 100, 4, 3000, 0.04, 0.2, 600, 1, 1)
+FULL = Scale("full", 1000, 250, 8, 10_000, 0.02, 0.1, 1000, 1, 3, interpolate=True)
+QUICK = Scale("quick", 400, 200, 4, 2000, 0.04, 0.2, 600, 1, 1, interpolate=False)

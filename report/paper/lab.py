@@ -20,9 +20,10 @@ from reflexive_dsge.core.memory import require_memory, society_bytes
 from reflexive_dsge.core.parameters import Parameters, overlay
 from reflexive_dsge.core.run import Run
 from reflexive_dsge.core.simulation import simulate
+from reflexive_dsge.core.society import Society, society_key
 from reflexive_dsge.empirical.calibration import Calibration, calibrate
 from reflexive_dsge.empirical.candidates import FROM_SURVEYS, PAPER_GRID, Candidates
-from reflexive_dsge.empirical.points import Conventions
+from reflexive_dsge.empirical.points import Conventions, survey_points
 from reflexive_dsge.empirical.surveys import Surveys
 from reflexive_dsge.empirical.trial import LEVEL, set_up
 from reflexive_dsge.report.paper import design
@@ -30,6 +31,7 @@ from reflexive_dsge.report.paper.design import NETWORKS, Scale
 
 Values = Mapping[str, Any]
 
+_ENOUGH_POINTS = 150
 _TIME_IN_CRISIS = by_decile("time_in_crisis")
 _BOTH_NETWORKS = [{"mixing": mixing} for mixing in NETWORKS.values()]
 _VARIED = [*design.TRANSITION_BASE, "mixing", "mu", "sigma"]
@@ -70,6 +72,7 @@ class Lab:
     workers: int | None = None
     progress: bool = True
     _calibrations: dict[int, Calibration] = field(default_factory=dict, init=False)
+    _societies: dict[object, Society] = field(default_factory=dict, init=False)
 
     def parameters(self, base: Values | None = None, *points: Values) -> Parameters:
         size = {"households": self.scale.households}
@@ -115,7 +118,11 @@ class Lab:
         """One run, with the luck that this replicate has in every study."""
         keywords = {"steps": self.scale.steps // 2} | keywords
         seed = replicate_seed(self.seed, replicate, luck=0)
-        return simulate(self.parameters(base, *points), seed=seed, **keywords)
+        params = self.parameters(base, *points)
+        key = seed, society_key(params)
+        run = simulate(params, seed=seed, society=self._societies.get(key), **keywords)
+        self._societies[key] = run.society
+        return run
 
     @cached_property
     def regime_map(self) -> Floats:
@@ -188,7 +195,10 @@ class Lab:
 
     def _survey_settings(self, size: int) -> dict[str, Any]:
         shared = {name: value for name, value in self.changes.items() if name not in FROM_SURVEYS}
+        assert self.surveys is not None
+        yearly = survey_points(self.surveys, gini_timing=self.gini_timing, interpolate=False)
         return {
+            "interpolate": self.scale.interpolate or len(yearly) < _ENOUGH_POINTS,
             "params": Parameters(**shared | self.sizes[size].values),
             "steps": self.scale.survey_steps,
             "replicates": self.scale.survey_replicates,

@@ -1,5 +1,7 @@
 """Figures 1 and 2 and the map: the phases, and who crises hit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -62,7 +64,7 @@ def figure1(lab: Lab) -> Exhibit:
 
 
 def figure2(lab: Lab) -> Exhibit:
-    kept = {"steps": _RASTER_STEPS[-1], "history": _RASTER_STEPS}
+    kept: dict[str, Any] = {"steps": _RASTER_STEPS[-1], "history": _RASTER_STEPS}
     societies = {
         regime: society_phases(lab.parameters(REGIME_BASE, pair))
         for regime, pair in REGIME_PAIRS.items()
@@ -78,7 +80,9 @@ def figure2(lab: Lab) -> Exhibit:
                 draw_raster(axes, run.history)
                 axes.set(xlabel="Step", title=f"{network.capitalize()}, $\\lambda$ = {mixing:g}")
                 names = ["shock", "crisis_fraction", *by_decile("crisis_fraction")]
-                rows.append(run.series.loc[_RASTER_STEPS, names].reset_index().assign(**point))
+                rows.append(
+                    run.series[names].tail(len(_RASTER_STEPS)).reset_index().assign(**point)
+                )
             column[0].annotate(
                 exponents(pair), (0.5, 1.16), xycoords="axes fraction", ha="center", fontsize=12
             )

@@ -93,16 +93,22 @@ def _stated(tried: dict[str, Conditions]) -> str:
         return [name for name, checks in conditions.items() if all_of(checks) == verdict]
 
     words = {HOLDS: "Holds", FAILS: "Fails", INCONCLUSIVE: "Undecided"}
+    found = {word: names for verdict, word in words.items() if (names := named(main, verdict))}
+    longest = max(found, key=lambda word: (word != "Holds", len(found[word])))
+    found[longest] = found.pop(longest)  # to the end, where it can be called "the other"
     sentences = []
-    for verdict, word in words.items():
-        if names := named(main, verdict):
-            everywhere = len(names) == len(main) > 1
-            sentences.append(f"{word}: {'every condition' if everywhere else '; '.join(names)}.")
+    for word, names in found.items():
+        if len(names) < len(main):
+            rest = len(names) > 3 and word == longest
+            sentences.append(f"{word}: {f'the other {len(names)}' if rest else '; '.join(names)}.")
+        elif len(main) > 1:
+            sentences.append(f"{word} under all {len(main)} conditions.")
     for label, conditions in tried.items():
         for verdict, contrary in (HOLDS, FAILS), (FAILS, HOLDS):
-            turned = [
-                name for name in named(conditions, verdict) if name not in named(main, verdict)
-            ]
-            if turned and (set(turned) & set(named(main, contrary)) or not named(main, verdict)):
-                sentences.append(f"At {label} it {verdict}: {'; '.join(turned)}.")
+            turned = named(conditions, verdict)
+            if named(main, verdict):
+                turned = [name for name in turned if name in named(main, contrary)]
+            if turned:
+                where = f": {'; '.join(turned)}" if len(main) > 1 else ""
+                sentences.append(f"At {label} it {verdict}{where}.")
     return " ".join(sentences)

@@ -1,5 +1,7 @@
 """Figure 5 and Table 1: the model beside the surveys."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -26,11 +28,11 @@ def figure5(lab: Lab) -> Exhibit:
     calibration = lab.table1
     rank = int(best_fits(calibration.table)["rank"].iloc[0])
     points = calibration.simulated(rank)
-    kept = {"history": _RASTER_STEPS, "history_households": RASTER_HOUSEHOLDS}
+    kept: dict[str, Any] = {"history": _RASTER_STEPS, "history_households": RASTER_HOUSEHOLDS}
     run = lab.run({}, design.BEST_FIT, preset_values("us-2016"), steps=_RASTER_STEPS[-1], **kept)
     assert run.history is not None
     with style.styled_figure(10, 7.6) as figure:
-        above, below = figure.subfigures(2, 1, height_ratios=(2, 1))
+        above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=(2, 1)).flat
         surveyed, modelled = above.subplots(1, 2, sharex=True)
         draw_points(surveyed, points, calibration.regression)
         draw_points(modelled, points, regress(points, "simulated_delta"), "simulated_delta")
@@ -49,7 +51,7 @@ def figure5(lab: Lab) -> Exhibit:
         f"{rank} of our {len(calibration.table)} candidates. {calibration.conventions.describe()}. "
         f"{calibration.describe()}."
     )
-    series = run.series.loc[_RASTER_STEPS, ["shock", "crisis_fraction"]].reset_index()
+    series = run.series[["shock", "crisis_fraction"]].tail(len(_RASTER_STEPS)).reset_index()
     tables = {"": points, "-united-states": series}
     return Exhibit("Figure 5. Surveys and model", caption, figure, tables)
 
@@ -60,7 +62,7 @@ def table1(lab: Lab) -> Exhibit:
     rows = {"Published": (next(iter(pairs.values())), "published")}
     rows |= {f"Recomputed, {name}": (each, "slope") for name, each in pairs.items()}
     with style.styled_figure(11, 10.6) as figure:
-        *bands, last = figure.subfigures(4, 1, height_ratios=(1, 1, 1, 1.45))
+        *bands, last = figure.subfigures(4, 1, squeeze=False, height_ratios=(1, 1, 1, 1.45)).flat
         for band, (title, (slopes, column)) in zip(bands, rows.items(), strict=True):
             band.suptitle(title, x=0.005, ha="left", fontsize=11, fontweight="bold")
             cells = [(network, half) for network in design.NETWORKS for half in HALVES]
