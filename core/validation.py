@@ -4,7 +4,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 from pydantic import ValidationError
 
@@ -28,13 +28,22 @@ def real_number(
     name: str, value: object, *, least: float = -math.inf, most: float = math.inf
 ) -> float:
     """`value` as a finite float within bounds."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not _is_finite(value):
         raise InputError(f"{name} = {reprlib.repr(value)} is not a finite number. Give one.")
-    if float(value) < least:
+    number = float(cast(float, value))
+    if number < least:
         raise InputError(f"{name} = {value} is too small. Give {least:g} or more.")
-    if float(value) > most:
+    if number > most:
         raise InputError(f"{name} = {value} is too large. Give {most:g} or less.")
-    return float(value)
+    return number
+
+
+def _is_finite(value: Any) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:  # an integer beyond the largest float
+        return False
 
 
 def explain(error: ValidationError, known_keys: Iterable[str]) -> InputError:

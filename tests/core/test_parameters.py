@@ -37,6 +37,7 @@ def test_parameters_are_values():
         ({"gini": 0.5}, "exponential.*pareto"),
         ({"gini": 41}, "0.41, not 41"),
         ({"mu": 2}, "mu = 2"),
+        ({"mu": 10**400}, "not a finite number"),
         ({"mu": 1, "gini": 0.2}, "Both mu and gini"),
         ({"households": 11, "degree": 3}, "odd"),
         ({"households": 4}, "only 3 others"),
