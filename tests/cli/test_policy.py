@@ -27,6 +27,7 @@ def scenario(tmp_path):
     return folder / "scenario.toml"
 
 
+@pytest.mark.slow
 def test_results_are_stored_and_repeat_from_their_own_folder(rdsge, scenario):
     first = rdsge("policy", scenario, "--sigma", 0.7, "--replicates", 4)
     assert first.returncode == 0 and "Drew seed" in first.stderr

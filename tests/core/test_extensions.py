@@ -12,7 +12,7 @@ from reflexive_dsge.core.columns import by_decile
 from reflexive_dsge.core.mobility import draw_trades
 from reflexive_dsge.core.parameters import is_extension
 
-SMALL = rd.Parameters(households=60)
+SMALL = rd.Parameters(households=60, mixing=0.2)
 RIGID = SMALL.replace(nu_min=1)
 EXTENSIONS = [
     {"skill_law": "pareto", "gini": 0.55, "tail_index": 1.5},
@@ -51,6 +51,7 @@ def test_identities_hold(values):
     np.testing.assert_allclose(series["crisis_fraction"], run.history.in_crisis.mean(axis=1))
 
 
+@pytest.mark.slow
 @each_extension
 def test_mesa_flags_toml_and_sweeps_give_the_run_that_python_does(values, rdsge):
     run = rd.simulate(SMALL.replace(**values), 30, 1)
@@ -61,7 +62,7 @@ def test_mesa_flags_toml_and_sweeps_give_the_run_that_python_does(values, rdsge)
         model.step()
     assert np.array_equal(model.datacollector.get_model_vars_dataframe(), run.series)
 
-    settings = {"households": 60, "steps": 30, "seed": 1} | values
+    settings = {"households": 60, "mixing": 0.2, "steps": 30, "seed": 1} | values
     Path("run.toml").write_text(tomli_w.dumps(settings))
     flags = [f"--{k.replace('_', '-')}={str(v).strip('[]')}" for k, v in settings.items()]
     for arguments in flags, ["run.toml"]:
@@ -69,7 +70,7 @@ def test_mesa_flags_toml_and_sweeps_give_the_run_that_python_does(values, rdsge)
             json.loads(rdsge("run", *arguments, "--json", "--summary-only").stdout) == run.summary
         )
 
-    vary = {"households": [60]} | {name: [value] for name, value in values.items()}
+    vary = {"households": [60], "mixing": [0.2]} | {name: [value] for name, value in values.items()}
     row = rd.sweep(vary=vary, replicates=1, steps=30, seed=1, workers=1, progress=False).iloc[0]
     again = rd.simulate(run.params, 30, int(row["seed"]))
     assert row["mean_output"] == again.summary["mean_output"]

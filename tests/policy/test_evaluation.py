@@ -10,7 +10,7 @@ from reflexive_dsge.policy.effects import MEASURES, effects
 from reflexive_dsge.policy.evaluation import evaluate_policy
 from reflexive_dsge.policy.interventions import Campaign, ForcedShock, Transfer
 
-PARAMS = rd.Parameters(households=50)
+PARAMS = rd.Parameters(households=50, mixing=1)
 CAMPAIGN = Campaign(c0_factor=0.6, start=21, trigger=0.6, duration=5)
 
 
@@ -64,6 +64,7 @@ def test_crisis_length_is_pooled_over_crises(result, runs):
     np.testing.assert_allclose(result.effects.loc["mean_crisis_duration"].iloc[:2], pooled)
 
 
+@pytest.mark.slow
 def test_the_interval_of_crisis_length_covers_the_truth():
     rng, covered = np.random.default_rng(1), []
     frame = pd.DataFrame(1.0, range(60), MEASURES).assign(run=["baseline", "policy"] * 30)

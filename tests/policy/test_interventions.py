@@ -12,7 +12,7 @@ from reflexive_dsge.core.network import Network
 from reflexive_dsge.policy.interventions import Campaign, ForcedShock, Mixing, Transfer
 from reflexive_dsge.policy.rewiring import mixed
 
-PARAMS = rd.Parameters(households=60)
+PARAMS = rd.Parameters(households=60, mixing=0.2)
 RIGID = PARAMS.replace(nu_min=1, eta=0.6)
 EACH_KIND = [
     Campaign(c0_factor=0.7, theta_factor=1.3, deciles="2-9", start=11, end=20),
