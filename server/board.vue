@@ -31,12 +31,11 @@
           <div class="rd-x-label">{{ panel.x.label[0] }}<sub>{{ panel.x.label[1] }}</sub>{{ panel.x.label[2] }}</div>
         </div>
 
-        <dl v-else-if="panel.kind === 'numbers'">
+        <div v-else-if="panel.kind === 'numbers'" class="rd-tiles">
           <div v-for="tile in panel.tiles" :key="tile.name" :data-number="tile.name">
-            <dt>{{ tile.label }}</dt>
-            <dd><b>{{ tile.value }}</b><small>{{ tile.remark }}</small></dd>
+            <small>{{ tile.label }}</small><b>{{ tile.value }}</b><small>{{ tile.remark }}</small>
           </div>
-        </dl>
+        </div>
 
         <table v-else-if="panel.kind === 'table'">
           <thead v-if="panel.header.length"><tr><th v-for="name in panel.header" :key="name">{{ name }}</th></tr></thead>

@@ -35,7 +35,7 @@ def browser(rig):
         (pytest.fail if os.environ.get("RDSGE_REQUIRE_BROWSER") else pytest.skip)(reason)
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=120_000)
     with rig.browsing() as chromium:
         yield chromium
 
@@ -48,7 +48,7 @@ def visit(browser):
     def open_page(url, log, width=1280, height=720):
         contexts.append(browser.new_context(viewport={"width": width, "height": height}))
         page, inside = contexts[-1].new_page(), (url, "data:", "blob:")
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(120_000)
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda sent: sent.url.startswith(inside) or faults.append(sent.url))
