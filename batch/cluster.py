@@ -47,8 +47,7 @@ class Cluster:
             future.release()
         if self._own:
             before = logging.root.manager.disable
-            if self._client.status != "running":  # Dask would log tracebacks of its reconnecting
-                logging.disable()
+            logging.disable()  # Dask would log tracebacks if it has lost the scheduler
             try:
                 self._client.close()
             finally:
@@ -84,6 +83,8 @@ class Cluster:
         except CancelledError:
             raise ConnectionError(_LOST) from None
         except Exception as error:
+            if future.status != "error":  # the task did not raise it; fetching its result did
+                raise ConnectionError(_LOST) from error
             raise ConnectionError(
                 f"A Dask worker cannot take part: {error}. Install the same reflexive-dsge on the "
                 "scheduler and on every worker."
