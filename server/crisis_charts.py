@@ -107,7 +107,7 @@ def headline(recording: Recording, statistics: Statistics | None, *, brief: bool
         spread = f"± {error:.1%} (s.e.)" if counted >= 20 else "too few steps for an error"
         lasting = f"mean length {length:.1f}" if count else "none so far"
         tiles += [
-            ("mean", "In crisis on average", f"{mean:.1%}", spread),
+            ("mean", "In crisis, mean", f"{mean:.1%}", spread),
             ("probability", "Global crisis, P", f"{p:.1%}", f"{low:.1%} to {high:.1%} (95%)"),
             ("count", "Global crises", f"{count:,}", lasting),
         ]

@@ -2,7 +2,7 @@
 
 SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 """Steps a second."""
-FRAME_SECONDS = 0.1
+FRAME_SECONDS = 0.05
 """The longest that a frame may compute, so that a click is never kept waiting."""
 _LONGEST_GAP = 1.0
 
