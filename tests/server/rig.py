@@ -56,11 +56,11 @@ def why_not():
     """What keeps the browser from being driven here, or None."""
     if find_spec("playwright") is None:
         return "Playwright is missing: pip install -e '.[test]'"
-    remedy = f"on Debian or Ubuntu, run `.ci/browser {sys.executable}`"
+    remedy = f"run `.ci/browser {sys.executable}`"
     if chromium() is None:
-        return f"no Chromium: put it on PATH or in RDSGE_CHROMIUM; {remedy}"
+        return f"no Chromium: put it on PATH or in RDSGE_CHROMIUM, or on Debian {remedy}"
     if missing := missing_assets():
-        return f"Solara's cache lacks {', '.join(missing)}: with npm installed, or {remedy}"
+        return f"Solara's cache lacks {', '.join(missing)}: {remedy}"
     return None
 
 
