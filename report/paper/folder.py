@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
-from filelock import FileLock, Timeout
 from pydantic import BaseModel, StringConstraints
 
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.files import output
+from reflexive_dsge.files.locking import locked
 from reflexive_dsge.report.paper.lab import Lab
 
 FORMAT_VERSION = 1
@@ -67,14 +67,7 @@ def open_folder(
 ) -> Iterator[tuple[Path, Record]]:
     """Lock the folder, and give `record` with whatever the folder already holds."""
     folder = output.fresh_folder("paper") if out is None else output.claim_folder(out)
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another process is writing to {folder}. Wait for it, or choose another folder."
-        ) from None
-    try:
+    with locked(folder):
         if not uses_surveys:
             record.surveys = []
         if not (folder / RECORD).exists():
@@ -86,8 +79,6 @@ def open_folder(
             record = _continued(_read(folder), record, uses_surveys, folder)
         record.write(folder)
         yield folder, record
-    finally:
-        lock.release()
 
 
 def _read(folder: Path) -> Record:
