@@ -1,6 +1,8 @@
 """How this package's functions are compiled."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -8,11 +10,15 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No compiled function allocates, so reference counting (`_nrt`) would be pure overhead.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+# Numba's cache watches only a function's own file, and would outlive a change to what it inlines.
+_SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
 def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk if any folder is writable."""
+    function.__qualname__ += f"_{_SOURCES:08x}"  # which names the cache's files
     try:
         return cast(Function, njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
@@ -22,4 +28,5 @@ def compiled(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile into each compiled caller."""
     options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, njit(no_cfunc_wrapper=True, **options)(function))
+    options["no_cfunc_wrapper"] = True
+    return cast(Function, njit(**options)(function))

@@ -147,14 +147,14 @@ class Economy:
         return self.last_row
 
     def _run(self, rows: Floats, history: History | None) -> None:
-        watch = _NOBODY_WATCHED
+        ranks, when, consumption = _NOBODY_WATCHED
         if history is not None:
             kept = history.between(self.time + 1, self.time + len(rows))
             ranks = self.population.rank_of[history.households]
-            watch = ranks, history.steps[kept] - self.time - 1, history.consumption[kept]
-        step.run_steps(self._state(), *self._draw(len(rows)), rows, *watch)
+            when, consumption = history.steps[kept] - self.time - 1, history.consumption[kept]
+        step.run_steps(self._state(), *self._draw(len(rows)), rows, ranks, when, consumption)
         if history is not None:
-            history.in_crisis[kept] = watch[2] < self.population.households.crisis_line[ranks]
+            history.in_crisis[kept] = consumption < self.population.households.crisis_line[ranks]
         self._count(rows)
 
     def _settle(self, shock: float, class_factor: Floats, row: Floats, crew: Crew) -> None:

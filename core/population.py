@@ -52,7 +52,7 @@ class Population:
     def relative_skill(self) -> Floats:
         """Each decile's mean skill over the mean of all."""
         skill, bounds = self.households.skill, pairwise(decile_bounds(self.size))
-        means = np.array([skill[low : max(high, low + 1)].mean() for low, high in bounds])
+        means: Floats = np.array([skill[low : max(high, low + 1)].mean() for low, high in bounds])
         return means / float(skill.mean())
 
     def set_behaviour(self, params: Parameters, behaviour: Behaviour | None = None) -> None:
