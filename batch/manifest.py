@@ -13,7 +13,9 @@ from reflexive_dsge.batch.inputs import digest
 from reflexive_dsge.batch.parts import SPARES
 from reflexive_dsge.batch.study import Study
 from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.run_length import steps_left_out
 from reflexive_dsge.core.seeds import resolve_seed
+from reflexive_dsge.core.version import NUMBERS_VERSION
 from reflexive_dsge.files import output
 
 FORMAT_VERSION = 1
@@ -23,6 +25,7 @@ MANIFEST, SPARE_MANIFEST = "study.json", f"{SPARES}/study.spare"
 class Manifest(BaseModel):
     format_version: int
     package_version: str
+    numbers_version: int
     seed: int
     steps: int
     burn_in: int | None
@@ -43,6 +46,7 @@ class Manifest(BaseModel):
         seed = stored.seed if stored and study.seed is None else resolve_seed(study.seed)
         manifest = cls(
             **output.stamp(FORMAT_VERSION),
+            numbers_version=NUMBERS_VERSION,
             seed=seed,
             steps=study.steps,
             burn_in=study.burn_in,
@@ -65,11 +69,12 @@ class Manifest(BaseModel):
                 "to discard its runs."
             )
 
-        for name in ("package_version", "seed", "steps", "measures"):
+        for name in ("numbers_version", "seed", "steps", "measures"):
             if getattr(stored, name) != getattr(self, name):
                 refuse(name, getattr(stored, name), getattr(self, name))
-        if stored.burn_in != self.burn_in and stored._left_out() != self._left_out():
-            refuse("burn_in", stored._left_out(), self._left_out())
+        burn_ins = [steps_left_out(each.steps, each.burn_in) for each in (stored, self)]
+        if burn_ins[0] != burn_ins[1]:
+            refuse("burn_in", *burn_ins)
         for name in sorted(stored.inputs.keys() | self.inputs.keys()):
             if stored.inputs.get(name) != self.inputs.get(name):
                 refuse(name, stored._input(name), self._input(name))
@@ -85,11 +90,6 @@ class Manifest(BaseModel):
             for name, value in self.parameters.items():
                 if stored.parameters.get(name, value) != value:
                     refuse(name, stored.parameters[name], value)
-
-    def _left_out(self) -> int:
-        from reflexive_dsge.core.tally import DEFAULT_BURN_IN
-
-        return min(DEFAULT_BURN_IN, self.steps // 2) if self.burn_in is None else self.burn_in
 
     def _input(self, name: str) -> str:
         return f"your own (digest {self.inputs[name][:8]})" if name in self.inputs else "drawn ones"

@@ -17,6 +17,7 @@ from reflexive_dsge.batch.tasks import Result
 from reflexive_dsge.core.arrays import Flags
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.files import output
+from reflexive_dsge.files.locking import locked
 
 FAILURES = "failures.csv"
 DERIVED = ("means.csv", "critical_sigma.csv", "sensitivity.csv", "study.png", "distribution.png")
@@ -101,24 +102,13 @@ def open_store(study: Study, out: output.PathLike | None, overwrite: bool) -> It
     if out is None:
         yield Store(Manifest.of(study, None, None))
         return
-    from filelock import FileLock, Timeout
-
     folder = output.claim_folder(out)
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another process is writing to {folder}. Wait for it, or choose another folder."
-        ) from None
-    try:
+    with locked(folder):
         if overwrite:
             _discard(folder)
         manifest = manifest_for(study, folder)
         manifest.write(folder)
         yield FolderStore(folder, manifest)
-    finally:
-        lock.release()
 
 
 def manifest_for(study: Study, folder: Path) -> Manifest:

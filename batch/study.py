@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 100_000_000
 
+_DEFAULTS = vars(Parameters())
 _society_values = itemgetter(*sorted(SOCIETY_PARAMETERS))
 
 
@@ -152,8 +153,12 @@ class PointIndex:
 
 
 def point_key(params: Parameters, luck: int) -> int:
-    """A number that stands for all of a point's parameters."""
-    return _hash((*vars(params).values(), luck), 8) >> 1
+    """A number that stands for all of a point's parameters.
+
+    Defaults are left out of it, so that stored points keep their keys when a parameter is added.
+    """
+    own = sorted(pair for pair in vars(params).items() if pair[1] != _DEFAULTS[pair[0]])
+    return _hash((*own, luck), 8) >> 1
 
 
 def replicate_seed(study_seed: int, replicate: int, luck: int) -> int:

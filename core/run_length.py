@@ -3,7 +3,7 @@
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.validation import whole_number
 
-DEFAULT_STEPS = 5000
+DEFAULT_STEPS, DEFAULT_BURN_IN = 5000, 200
 MAX_STEPS = 10**11
 
 
@@ -18,3 +18,8 @@ def check_run_length(steps: int | None, burn_in: int | None) -> tuple[int, int |
             "Lower burn_in or raise steps."
         )
     return steps, burn_in
+
+
+def steps_left_out(steps: int, burn_in: int | None) -> int:
+    """The burn-in as given, or else the default, but at most half of the run."""
+    return min(DEFAULT_BURN_IN, steps // 2) if burn_in is None else burn_in

@@ -13,8 +13,8 @@ from reflexive_dsge.core.columns import (
 )
 from reflexive_dsge.core.compiler import compiled, inlined
 from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.run_length import DEFAULT_BURN_IN, steps_left_out
 
-DEFAULT_BURN_IN = 200
 HISTOGRAM_BINS = 50
 BATCHES = 256
 
@@ -55,7 +55,7 @@ class Tally:
     @property
     def burn_in(self) -> int:
         """The steps after step 0 that statistics leave out, as of now."""
-        return min(DEFAULT_BURN_IN, self.time // 2) if self._chosen is None else self._chosen
+        return steps_left_out(self.time, self._chosen)
 
     def add(self, rows: Floats) -> None:
         burn_in = DEFAULT_BURN_IN if self._chosen is None else self._chosen

@@ -1,3 +1,6 @@
-"""The package's version, which every stored result carries."""
+"""The versions that stored results carry."""
 
 VERSION = "0.1.0"
+
+NUMBERS_VERSION = 1
+"""Rises only when a correction changes what a seed gives. Studies resume across all else."""

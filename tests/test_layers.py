@@ -24,7 +24,7 @@ ONLY_IN = {
     "matplotlib": {"report", "server"},
     "solara": {"server"},
     "typer": {"cli"},
-    "pickle": set(),
+    "pickle": {"batch"},  # between a study's own processes, and never from a file
 }
 
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any, NoReturn
 from pydantic import BaseModel, StringConstraints
 
 from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.version import NUMBERS_VERSION
 from reflexive_dsge.files import output
 from reflexive_dsge.files.locking import locked
 from reflexive_dsge.report.paper.lab import Lab
@@ -33,6 +34,7 @@ class Record(BaseModel):
 
     format_version: int
     package_version: str
+    numbers_version: int
     seed: int
     scale: dict[str, Any]
     changes: dict[str, Any]
@@ -48,6 +50,7 @@ class Record(BaseModel):
     def of(cls, lab: Lab) -> Record:
         return cls(
             **output.stamp(FORMAT_VERSION),
+            numbers_version=NUMBERS_VERSION,
             seed=lab.seed,
             scale=lab.scale._asdict(),
             changes=lab.changes,
@@ -104,7 +107,7 @@ def _continued(stored: Record, new: Record, uses_surveys: bool, folder: Path) ->
 
     if stored.scale != new.scale:
         refuse("the scale", stored.scale.get("name"), new.scale["name"])
-    for name in "package_version", "seed", "changes":
+    for name in "numbers_version", "seed", "changes":
         if getattr(stored, name) != getattr(new, name):
             refuse(name, getattr(stored, name) or "none", getattr(new, name) or "none")
     if uses_surveys and stored.surveys:

@@ -142,7 +142,7 @@ def test_a_truncated_manifest_is_restored(folder):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format_version": 2}, "Upgrade"), ({"package_version": "0.0.1"}, "package_version = 0.0.1")],
+    [({"format_version": 2}, "Upgrade"), ({"numbers_version": 0}, "numbers_version = 0")],
 )
 def test_a_study_of_another_version_is_not_continued(folder, change, message):
     manifest = folder / "study.json"
