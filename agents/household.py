@@ -6,10 +6,10 @@ import math
 from collections.abc import Collection, Iterable
 from typing import Any, Self, overload
 
-from mesa.discrete_space import CellAgent
+from mesa.discrete_space import Cell, CellAgent
 
 from reflexive_dsge.agents.account import LEGAL_RANGES, Account, OwnAccount
-from reflexive_dsge.agents.market import Market
+from reflexive_dsge.agents.market import Market, check_model
 from reflexive_dsge.agents.spaces import agents_around, edge_weights, leave_space
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.validation import real_number
@@ -84,12 +84,14 @@ class Household(CellAgent):  # type: ignore[misc]
     ) -> None:
         if market is not None and getattr(market, "model", None) is not model:
             raise InputError("market belongs to no model, or another. Give Market(model).")
+        if cell is not None and not isinstance(cell, Cell):
+            raise InputError(f"cell is a {type(cell).__name__}. Give a cell of a discrete space.")
         account = OwnAccount(self)
         for name, value in (("skill", skill), ("c0", c0), ("theta", theta)):
             account.values[name] = _checked(name, value)
         self._account: Account = account
         self._market, self._listed, self.space = market, _collection(neighbors), space
-        super().__init__(model)
+        super().__init__(check_model(model))
         if cell is not None:
             self.cell = cell
         self._tell_market()

@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 MARKET_PARAMETERS = ("alpha", "nu_min", "nu_max", "sigma", "eta", "shock_law", "shock_tail")
 
 
+def check_model(model: Any) -> Any:
+    if not hasattr(model, "register_agent"):
+        raise InputError(f"model is a {type(model).__name__}. Give the Mesa model.")
+    return model
+
+
 class Market:
     """The firm and its productivity. It turns households' decisions into a wage.
 
@@ -42,9 +48,7 @@ class Market:
         shocks: ArrayLike | ShockLaw | None = None,
         **parameters: Any,
     ) -> None:
-        if not hasattr(model, "register_agent"):
-            raise InputError(f"model is a {type(model).__name__}. Give the Mesa model.")
-        self.model = model
+        self.model = check_model(model)
         self.params = Parameters(**{_known(name): value for name, value in parameters.items()})
         seed = int(model.rng.integers(2**31)) if seed is None else whole_number("seed", seed)
         self._shocks = Shocks(seed, shocks)

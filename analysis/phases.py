@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from reflexive_dsge.analysis.fixed_points import Classes, critical_product
-from reflexive_dsge.core.arrays import Floats, Integers
+from reflexive_dsge.core.arrays import Floats, Integers, float_vector
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.validation import real_number
 
@@ -89,8 +89,8 @@ def phase_boundaries(
     The first three are empty if the cusp lies above `theta_range`, as with the feedback off.
     """
     _one_class(0, 0, gain, nu_min, nu_max)
-    least = real_number("theta_range[0]", theta_range[0], least=1 / _LARGEST)
-    most = real_number("theta_range[1]", theta_range[1], least=least, most=_LARGEST)
+    ends = float_vector("theta_range", theta_range, least=1 / _LARGEST, most=_LARGEST, size=2)
+    least, most = sorted(ends.tolist())
     cusp_c0, critical = gain * (nu_min + nu_max) / 2, critical_product(nu_min, nu_max)
     cusp_theta = critical / cusp_c0
     below = np.array([min(least, cusp_theta), min(most, cusp_theta)])

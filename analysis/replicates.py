@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from reflexive_dsge.core.errors import InputError, suggest
 from reflexive_dsge.core.parameters import Parameters
+from reflexive_dsge.core.validation import listed
 
 PROBABILITY = "global_crisis_probability"
 PROBABILITY_COLUMNS = (PROBABILITY, f"{PROBABILITY}_lower", f"{PROBABILITY}_upper")
@@ -124,18 +125,15 @@ def _hashable(column: pd.Series) -> pd.Series:
     return column.map(tuple, na_action="ignore") if column.name == "decile_shares" else column
 
 
-def listed(names: Names) -> list[str]:
-    is_many = isinstance(names, Iterable) and not isinstance(names, str)
-    return list(dict.fromkeys(map(str, names))) if is_many else [str(names)]
-
-
 def require_columns(table: pd.DataFrame, names: Iterable[str]) -> None:
     for name in names:
-        if name not in table:
+        if not isinstance(name, str) or name not in table:
             raise InputError(f"The table has no column {name!r}. {suggest(name, table.columns)}")
 
 
 def require_statistics(table: pd.DataFrame, names: Sequence[str]) -> None:
+    if not names:
+        raise InputError("No statistic is named. Name at least one.")
     require_columns(table, names)
     for name in names:
         if not pd.api.types.is_numeric_dtype(table[name]):

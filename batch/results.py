@@ -14,6 +14,7 @@ from reflexive_dsge.batch.parts import read_parts
 from reflexive_dsge.batch.store import FAILURES, stored_runs
 from reflexive_dsge.batch.study import Study
 from reflexive_dsge.core.errors import InputError, suggest
+from reflexive_dsge.core.validation import listed
 from reflexive_dsge.files.output import PathLike, as_path
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def load_results(folder: PathLike, columns: Sequence[str] | None = None) -> pd.D
     manifest = read_manifest(path)
     if manifest is None:
         raise InputError(f"{path} holds no study: {MANIFEST} is missing. Give a sweep's folder.")
-    columns = [columns] if isinstance(columns, str) else columns
+    columns = None if columns is None else listed(columns)
     tables = list(read_parts(path, with_keys(columns)))
     stored = stored_runs(manifest, tables)
     if not stored.all():
@@ -67,7 +68,7 @@ def _in_order(tables: list[pa.Table], points: Sequence[int] | np.ndarray) -> pd.
 
     if not tables:
         return pd.DataFrame(columns=_KEYS, dtype=np.int64)
-    table = pa.concat_tables(tables).replace_schema_metadata()
+    table = pa.concat_tables(tables, promote_options="default").replace_schema_metadata()
     found = table.select(_KEYS).to_pandas().reset_index(names="row")
     wanted = pd.DataFrame({"point": points}).reset_index(names="place")
     rows = wanted.merge(found, on="point").sort_values(["place", "replicate"])["row"]

@@ -8,6 +8,7 @@ import pyarrow as pa
 from reflexive_dsge.batch.axes import LISTS, NAMES, WHOLE, WORDS, tidy
 from reflexive_dsge.batch.study import point_key
 from reflexive_dsge.batch.tasks import Result
+from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.core.parameters import Parameters
 
 _TYPES = {bool: pa.bool_(), int: pa.int64(), str: pa.string(), list: pa.list_(pa.int64())}
@@ -40,7 +41,10 @@ def row_parameters(row: Mapping[str, Any] | Any) -> Parameters:
 
     Pass them on with the row's `steps`, `seed` and `burn_in`.
     """
-    values = {name: row[name] for name in Parameters.model_fields}
+    if not hasattr(row, "keys") or "households" not in row:
+        raise InputError("row holds no parameters. Give one row of a study, as table.iloc[0].")
+    # A study stored before a parameter existed has no column for it.
+    values = {name: row.get(name) for name in Parameters.model_fields}
     return Parameters(**{name: value for name, value in values.items() if not _missing(value)})
 
 

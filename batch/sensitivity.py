@@ -9,12 +9,12 @@ from reflexive_dsge.analysis.replicates import (
     PROBABILITY,
     Names,
     grouping,
-    listed,
     require_statistics,
 )
 from reflexive_dsge.analysis.sensitivity import indices
 from reflexive_dsge.batch.study import Study
 from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.validation import listed
 
 _INDICES = [f"{name}{end}" for name in ("first_order", "total") for end in ("", "_lower", "_upper")]
 

@@ -9,7 +9,7 @@ import typer
 
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.settings_flags import settings_flags
-from reflexive_dsge.cli.terminal import print_json, print_table, remark
+from reflexive_dsge.cli.terminal import DECILE_LABELS, print_json, print_table, remark
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,6 @@ def _print_report(result: Evaluation, title: str | None) -> None:
         ],
     )
     print()
-    labels = ["1 (poorest)", *map(str, range(2, 10)), "10 (richest)"]
     print_table(
         ["Skill decile", "Consumption, %", "Time in crisis, points"],
         [
@@ -105,7 +104,7 @@ def _print_report(result: Evaluation, title: str | None) -> None:
                 _effect(relative, f"mean_consumption_d{decile}", 100),
                 _effect(effects, f"time_in_crisis_d{decile}", 100),
             ]
-            for decile, label in enumerate(labels, 1)
+            for decile, label in enumerate(DECILE_LABELS, 1)
         ],
     )
     print("\nEffects are policy less baseline, ± half of a 95% interval.")

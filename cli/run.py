@@ -10,7 +10,7 @@ import typer
 
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.settings_flags import settings_flags
-from reflexive_dsge.cli.terminal import print_json, print_table, remark
+from reflexive_dsge.cli.terminal import DECILE_LABELS, print_json, print_table, remark
 from reflexive_dsge.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -134,11 +134,10 @@ def _print_summary(result: Run, title: str | None) -> None:
         print(f"Global crises           none: P < {bound:.2g} (95% interval)\n")
     names = by_decile("time_in_crisis")
     worst = max(summary[name] for name in names) or 1
-    labels = ["1 (poorest)", *map(str, range(2, 10)), "10 (richest)"]
     print_table(
         ["Skill decile", "Time in crisis", ""],
         [
             [label, estimate(name, "6.1%"), "█" * round(30 * summary[name] / worst)]
-            for label, name in zip(labels, names, strict=True)
+            for label, name in zip(DECILE_LABELS, names, strict=True)
         ],
     )

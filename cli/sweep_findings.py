@@ -11,13 +11,13 @@ from reflexive_dsge.analysis.replicates import (
     PROBABILITY,
     PROBABILITY_COLUMNS,
     grouping,
-    listed,
     replicate_means,
 )
 from reflexive_dsge.batch.sensitivity import sobol_indices
 from reflexive_dsge.batch.store import DERIVED
 from reflexive_dsge.batch.sweep import Outcome
 from reflexive_dsge.cli.terminal import print_json, print_table, remark
+from reflexive_dsge.core.validation import listed
 from reflexive_dsge.files.output import write_csv
 
 _MOST_PRINTED, _MOST_IN_JSON = 40, 10_000

@@ -6,6 +6,8 @@ from typing import Any
 
 from reflexive_dsge.files.output import json_text
 
+DECILE_LABELS = ("1 (poorest)", *map(str, range(2, 10)), "10 (richest)")
+
 
 def print_json(content: Any) -> None:
     print(json_text(content))

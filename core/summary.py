@@ -96,7 +96,7 @@ def long_run_variance(series: Floats, out: Floats) -> None:
                 break
             ceiling = min(ceiling, pair)
             total += 2 * ceiling
-        out[column] = max(total, variance)
+        out[column] = max(variance, total)
 
 
 @inlined

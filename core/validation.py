@@ -46,6 +46,13 @@ def _is_finite(value: Any) -> bool:
         return False
 
 
+def listed(names: object) -> list[str]:
+    """One name or several, as a list with each once."""
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return list(dict.fromkeys(map(str, names)))
+    return [str(names)]
+
+
 def explain(error: ValidationError, known_keys: Iterable[str]) -> InputError:
     """Pydantic's report as one sentence for each fault."""
     known = list(known_keys)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.core.arrays import Floats
+from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.empirical.candidates import PAPER_GRID
 from reflexive_dsge.empirical.distance import HALVES
 
@@ -31,6 +32,9 @@ def beside_paper(table: pd.DataFrame) -> pd.DataFrame:
     if the candidates differ in more than those three parameters.
     """
     keys = list(PAPER_GRID)
+    slopes = [f"slope_{half}{end}" for half in HALVES for end in ("", "_error")]
+    if not isinstance(table, pd.DataFrame) or not {*keys, *slopes} <= set(table.columns):
+        raise InputError("table holds no candidates' slopes. Give the table of a calibration.")
     ours = table.head(0) if table.duplicated(keys).any() else table
     both = paper_table().merge(ours, on=keys, suffixes=("_published", ""))
     halves = [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ from reflexive_dsge.files.settings import INPUT_FILES, Settings, read_layer
 if TYPE_CHECKING:
     import pandas as pd
 
+    from reflexive_dsge.core.parameters import Parameters
     from reflexive_dsge.core.run import Run
 
 FORMAT_VERSION = 1
@@ -40,9 +42,7 @@ def claim_run_folder(folder: PathLike, settings: Settings, *, overwrite: bool) -
 
 def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history: bool) -> None:
     """Write all files under hidden names first, so that a full disk spares an earlier result."""
-    copies = input_copies(settings)
-    repeat = replace(settings, params=run.params, seed=run.seed, steps=run.summary["steps"])
-    repeat = replace(repeat, **{name: Path(copy) for name, copy in copies.items()})  # type: ignore[arg-type]
+    repeat = repeatable(settings, run.params, run.seed, run.summary["steps"])
     about = output.stamp(FORMAT_VERSION) | {"seed": run.seed, "parameters": run.params.model_dump()}
     tables = {}
     if run.rows is not None:
@@ -54,8 +54,7 @@ def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history:
         summary = about | {"summary": run.summary, "crisis_histogram": run.crisis_histogram}
         draft(SUMMARY).write_text(output.json_text(summary) + "\n", encoding="utf-8")
         draft(SETTINGS).write_text(repeat.to_toml(), encoding="utf-8")
-        for name, copy in copies.items():
-            draft(copy).write_bytes(read_bytes(getattr(settings, name)))
+        copy_inputs(settings, draft)
         for name, table in tables.items():
             if csv:
                 table.to_csv(draft(f"{name}.csv"), index=False, lineterminator="\n")
@@ -66,6 +65,17 @@ def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history:
 def input_copies(settings: Settings) -> dict[str, str]:
     files = {name: getattr(settings, name) for name in INPUT_FILES}
     return {name: f"input-{name}{path.suffix}" for name, path in files.items() if path}
+
+
+def repeatable(settings: Settings, params: Parameters, seed: int, steps: int) -> Settings:
+    """The settings as they turned out, naming the folder's own copies of the input files."""
+    copies: dict[str, Any] = {name: Path(copy) for name, copy in input_copies(settings).items()}
+    return replace(settings, params=params, seed=seed, steps=steps, **copies)
+
+
+def copy_inputs(settings: Settings, draft: Callable[[str], Path]) -> None:
+    for name, copy in input_copies(settings).items():
+        draft(copy).write_bytes(read_bytes(getattr(settings, name)))
 
 
 def _write_parquet(path: Path, table: pd.DataFrame, about: dict[str, Any]) -> None:

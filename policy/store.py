@@ -4,9 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from reflexive_dsge.files import output
-from reflexive_dsge.files.decoding import read_bytes
 from reflexive_dsge.files.output import PathLike
-from reflexive_dsge.files.run_store import SETTINGS, SUMMARY, input_copies
+from reflexive_dsge.files.run_store import SETTINGS, SUMMARY, copy_inputs, input_copies, repeatable
 from reflexive_dsge.policy.evaluation import Evaluation
 from reflexive_dsge.policy.scenario import Scenario
 
@@ -24,14 +23,7 @@ def claim_policy_folder(folder: PathLike, scenario: Scenario, *, overwrite: bool
 
 def write_evaluation(folder: Path, evaluation: Evaluation, scenario: Scenario) -> None:
     """Write all files under hidden names first, so that a full disk spares an earlier result."""
-    copies = input_copies(scenario.settings)
-    settings = replace(
-        scenario.settings,
-        params=evaluation.params,
-        seed=evaluation.seed,
-        steps=evaluation.steps,
-        **{name: Path(copy) for name, copy in copies.items()},  # type: ignore[arg-type]
-    )
+    settings = repeatable(scenario.settings, evaluation.params, evaluation.seed, evaluation.steps)
     about = output.stamp(FORMAT_VERSION) | {"parameters": evaluation.params.model_dump()}
     texts = {
         SUMMARY: output.json_text(about | evaluation.summary) + "\n",
@@ -43,5 +35,4 @@ def write_evaluation(folder: Path, evaluation: Evaluation, scenario: Scenario) -
     with output.together(folder, replacing=_RESULTS) as draft:
         for name, text in texts.items():
             draft(name).write_text(text, encoding="utf-8", newline="")
-        for name, copy in copies.items():
-            draft(copy).write_bytes(read_bytes(getattr(scenario.settings, name)))
+        copy_inputs(scenario.settings, draft)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.empirical.calibration import Calibration
 from reflexive_dsge.empirical.candidates import describe_candidate
 from reflexive_dsge.empirical.distance import HALVES
@@ -20,6 +21,8 @@ _LINEAR_UP_TO = 0.01
 
 def plot_calibration(calibration: Calibration) -> Figure:
     """The surveys' points, the nearest candidate's, and the slopes of the nearest candidates."""
+    if not isinstance(calibration, Calibration):
+        raise InputError("The picture needs the result of calibrate.")
     with styled_figure(11, 9.5) as figure:
         above, below = figure.subfigures(2, 1, squeeze=False).ravel()
         surveyed, modelled = above.subplots(1, 2, sharex=True)

@@ -121,7 +121,7 @@ def _headline(figure: Figure, evaluation: Evaluation, title: str) -> None:
     room = 0.5 + 0.165 * len(lines)  # in inches
     figure.set_size_inches(width, height := height + room - 1)
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - room / height))
-    heading = style.literal(textwrap.shorten(title, 85, placeholder="…"))
+    heading = style.literal(textwrap.shorten(str(title), 85, placeholder="…"))
     figure.text(0.01, 1 - 0.1 / height, heading, fontsize=13, va="top")
     caption = style.literal("\n".join(lines))
     figure.text(0.01, 1 - 0.38 / height, caption, color="#555555", va="top", linespacing=1.3)

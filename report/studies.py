@@ -17,6 +17,7 @@ from reflexive_dsge.analysis.replicates import (
     grouping,
     points_of,
     replicate_means,
+    require_columns,
 )
 from reflexive_dsge.core.columns import GLOBAL_CRISIS_LEVEL
 from reflexive_dsge.core.errors import InputError
@@ -43,6 +44,7 @@ def plot_study(
     names = grouping(table, by)
     if not names:
         raise InputError("No parameter varies in this table. Vary one to plot against.")
+    require_columns(table, [statistic])
     means = replicate_means(table, statistic, names)
     for name in names:
         if not pd.api.types.is_numeric_dtype(means[name]) or means[name].isna().any():
@@ -203,7 +205,7 @@ def _text(value: object) -> str:
         return "default"
     if isinstance(value, float):
         return f"{value:.4g}"
-    return literal(str(value))
+    return literal(value)
 
 
 def _label(name: str) -> str:

@@ -36,9 +36,9 @@ def styled_figure(width: float, height: float, layout: Any = "constrained") -> I
         yield Figure(figsize=(width, height), dpi=150, layout=layout)
 
 
-def literal(text: str) -> str:
+def literal(text: object) -> str:
     """Users' text for a label: Matplotlib would read what stands between dollars as maths."""
-    return text.replace("$", r"\$")
+    return str(text).replace("$", r"\$")
 
 
 def save_figure(figure: Figure, path: Path) -> None:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.empirical.evidence import SurveyEvidence
 from reflexive_dsge.empirical.regression import Line, Regression
 from reflexive_dsge.report.style import BLUE, GREY, INK, VERMILION, styled_figure
@@ -15,6 +16,8 @@ from reflexive_dsge.report.style import BLUE, GREY, INK, VERMILION, styled_figur
 
 def plot_evidence(evidence: SurveyEvidence) -> Figure:
     """The points with their lines by GDP half, and the slope under each other convention."""
+    if not isinstance(evidence, SurveyEvidence):
+        raise InputError("The picture needs the result of survey_evidence.")
     with styled_figure(10.5, 5.4) as figure:
         scatter, slopes = figure.subplots(1, 2, width_ratios=(5, 2.4))
         draw_points(scatter, evidence.points, evidence.regression)
