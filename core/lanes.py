@@ -37,13 +37,13 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, kind, _DOUBLES)  # type: ignore[no-untyped-call]
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _spread(builder: Any, value: Any, lanes: int = LANES) -> Any:
     """A scalar in every lane; lanes as they are."""
     if isinstance(value.type, ir.VectorType):
         return value
-    empty = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
+    empty = ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined)
     first = builder.insert_element(empty, value, _INT32(0))
-    return builder.shuffle_vector(first, empty, ir.VectorType(_INT32, LANES)([0] * LANES))
+    return builder.shuffle_vector(first, empty, ir.VectorType(_INT32, lanes)([0] * lanes))
 
 
 def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
@@ -148,3 +148,18 @@ def store(_: Any, array: Any, start: Any, count: Any, value: Any) -> Any:
         _masked(builder, "store", ir.VoidType(), operands[3], place, _INT32(8), mask)
 
     return types.void(array, types.int64, types.int64, _lanes), generate
+
+
+@intrinsic
+def find_in_row_of_four(_: Any, table: Any, row: Any, value: Any) -> Any:
+    """The first column with `value` in a contiguous 32-bit table of four columns, or else 64."""
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        data = context.make_array(table)(context, builder, operands[0]).data
+        rows = builder.bitcast(data, ir.VectorType(_INT32, 4).as_pointer())
+        four = builder.load(builder.gep(rows, [operands[1]]), align=4)
+        equal = builder.icmp_unsigned("==", four, _spread(builder, operands[2], 4))
+        bits = builder.zext(builder.bitcast(equal, ir.IntType(4)), _INT64)
+        return builder.cttz(bits, cgutils.false_bit)
+
+    return types.uint64(table, types.uint64, types.uint32), generate

@@ -64,10 +64,13 @@ class Chain:
 
     def advance(self, rounds: int) -> None:
         """In a round each edge is offered a swap at least once, and what is frozen is thawed."""
+        draws = np.empty((256, 3))
         for done in range(len(self.trace), len(self.trace) + rounds):
             check_deadline()
             passes = np.arange(done * self._passes, (done + 1) * self._passes)
-            change = sweep(self.table, self._skills, self._reach, self._mixing, passes, self._rng)
+            change = sweep(
+                self.table, self._skills, self._reach, self._mixing, passes, self._rng, draws
+            )
             if self._barriers.size:
                 for _ in range(int(done * self._thaws), int((done + 1) * self._thaws)):
                     change += self._thaw_barriers()

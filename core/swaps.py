@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from reflexive_dsge.core.arrays import Floats, Indices, Integers
 from reflexive_dsge.core.compiler import compiled, inlined
+from reflexive_dsge.core.lanes import find_in_row_of_four
 
 _FAR_PASS = 7  # every so many passes go to all distances; a prime, so that they visit all slots
 
@@ -20,58 +21,112 @@ def distance(skill: float, other: float) -> float:
 
 
 @inlined
-def _slot_of(table: Indices, household: int, neighbor: int) -> int:
-    """Where `household` lists `neighbor`, or −1."""
-    row = table[np.uint64(household)]
-    if row.size == 4:  # no loop and no branch for the default degree
-        places = (row[0] == neighbor) + 2 * (row[1] == neighbor) + 3 * (row[2] == neighbor)
-        return int(places + 4 * (row[3] == neighbor)) - 1
-    for slot in range(row.size):
-        if row[slot] == neighbor:
-            return slot
-    return -1
+def _slot_of(table: Indices, household: np.uint64, neighbor: np.uint64) -> np.uint64:
+    """Where `household` lists `neighbor`; a slot past the last if nowhere."""
+    if table.shape[1] == 4:  # no loop and no branch for the default degree
+        return np.uint64(find_in_row_of_four(table, household, neighbor))
+    for slot in range(table.shape[1]):
+        if table[household, np.uint64(slot)] == neighbor:
+            return np.uint64(slot)
+    return np.uint64(table.shape[1])
+
+
+@inlined
+def _may_link(table: Indices, one: np.uint64, other: np.uint64) -> bool:
+    return bool((one != other) & (_slot_of(table, one, other) >= np.uint64(table.shape[1])))
 
 
 @inlined
 def _swap(
-    table: Indices, skill: Floats, a: int, a_slot: int, c: int, c_slot: int, budget: float
+    table: Indices, skill: Floats, one: tuple[int, int], other: tuple[int, int], budget: float
 ) -> float:
-    """Turn a–b and c–d into a–c and b–d if H rises by at most `budget`. Returns the rise."""
-    b, d = table[np.uint64(a), np.uint64(a_slot)], table[np.uint64(c), np.uint64(c_slot)]
-    za, zb, zc, zd = skill[np.uint64(a)], skill[b], skill[np.uint64(c)], skill[d]
+    """Turn a–b and c–d into a–c and b–d if H rises by at most `budget`. Returns the rise.
+
+    The edges are given as a and c, each with the slot of its neighbour.
+    """
+    # Unsigned, so that Numba adds no code for negative indices.
+    a, a_slot = np.uint64(one[0]), np.uint64(one[1])
+    c, c_slot = np.uint64(other[0]), np.uint64(other[1])
+    b, d = table[a, a_slot], table[c, c_slot]
+    za, zb, zc, zd = skill[a], skill[b], skill[c], skill[d]
     rise = distance(za, zc) + distance(zb, zd) - distance(za, zb) - distance(zc, zd)
-    if rise > budget or a == c or b == d or max(_slot_of(table, a, c), _slot_of(table, b, d)) >= 0:
+    if table.shape[1] == 4:
+        # A refused swap writes back what was there, which costs less than a mispredicted branch.
+        taken = (rise <= budget) & _may_link(table, a, c) & _may_link(table, b, d)
+    elif not (taken := rise <= budget and _may_link(table, a, c) and _may_link(table, b, d)):
         return 0.0
-    table[b, np.uint64(_slot_of(table, b, a))], table[d, np.uint64(_slot_of(table, d, c))] = d, b
-    table[np.uint64(a), np.uint64(a_slot)], table[np.uint64(c), np.uint64(c_slot)] = c, a
-    return rise
+    mask = np.uint64(-np.int64(taken))
+    a_for_d, b_for_c = (a ^ d) & mask, (b ^ c) & mask
+    table[b, _slot_of(table, b, a)], table[d, _slot_of(table, d, c)] = a ^ a_for_d, c ^ b_for_c
+    table[a, a_slot], table[c, c_slot] = b ^ b_for_c, d ^ a_for_d
+    return float(rise * taken)
 
 
 @compiled
 def sweep(
-    table: Indices, skill: Floats, reach: Indices, mixing: float, passes: Integers, rng: Generator
+    table: Indices,
+    skill: Floats,
+    reach: Indices,
+    mixing: float,
+    passes: Integers,
+    rng: Generator,
+    draws: Floats,
 ) -> float:
     """In each pass, every household is offered a new neighbour. Returns the change in H.
 
     Most offers are near the household in rank, about as the law itself would have them, and
     Hastings's rule corrects for the rest. Every few passes they go to all distances instead.
+    `draws` is room for three numbers an offer: to draw a batch ahead keeps the loop free of calls.
     """
     households, degree = table.shape
     change = 0.0
     for each in passes:
-        slot = each % degree
-        for a in range(households):
-            b, luck = int(table[a, slot]), 2 * degree * rng.random()
-            direction, c_slot = 1 - 2 * (int(luck) & 1), int(luck) >> 1
-            allowance = rng.standard_exponential()
-            if each % _FAR_PASS:
-                c = a + direction * (1 + int(reach[a] * rng.standard_exponential()))
-                allowance += (abs(c - a) - abs(b - a)) / reach[a]
+        near = each % _FAR_PASS != 0
+        for start in range(0, households, len(draws)):
+            batch = draws[: households - start]
+            _draw(batch, near, households, rng)
+            offers = start, each % degree, near, batch
+            if degree == 4:  # as a constant, the default degree needs fewer instructions
+                change += _offer(table, 4, skill, reach, mixing, offers)
             else:
-                c = b + direction * int(math.exp(rng.random() * math.log(households)))
-            if 0 <= c < households:
-                change += _swap(table, skill, a, slot, c, c_slot, mixing * allowance)
+                change += _offer(table, degree, skill, reach, mixing, offers)
     return change
+
+
+@inlined
+def _offer(
+    table: Indices,
+    degree: int,
+    skill: Floats,
+    reach: Indices,
+    mixing: float,
+    offers: tuple[int, int, bool, Floats],
+) -> float:
+    start, slot, near, batch = offers
+    change = 0.0
+    for k in range(len(batch)):
+        a, luck, allowance = start + k, int(2 * degree * batch[k, 0]), batch[k, 1]
+        b, direction = int(table[np.uint64(a), np.uint64(slot)]), 1 - 2 * (luck & 1)
+        if near:
+            ranks = reach[np.uint64(a)]
+            c = a + direction * (1 + int(ranks * batch[k, 2]))
+            allowance += (abs(c - a) - abs(b - a)) / ranks
+        else:
+            c = b + direction * int(batch[k, 2])
+        if 0 <= c < len(table):
+            change += _swap(table, skill, (a, slot), (c, luck >> 1), mixing * allowance)
+    return change
+
+
+@inlined
+def _draw(batch: Floats, near: bool, households: int, rng: Generator) -> None:
+    """For each offer: the luck of its direction and slot, how far H may rise, and its length."""
+    for k in range(len(batch)):
+        batch[k, 0], batch[k, 1] = rng.random(), rng.standard_exponential()
+        if near:
+            batch[k, 2] = rng.standard_exponential()
+        else:
+            batch[k, 2] = math.exp(rng.random() * math.log(households))
 
 
 @compiled
@@ -122,7 +177,7 @@ def _swap_within(
         return 0.0
     if not start <= table[c, c_slot] < start + width:
         return 0.0
-    return _swap(table, skill, a, a_slot, c, c_slot, temperature * rng.standard_exponential())
+    return _swap(table, skill, (a, a_slot), (c, c_slot), temperature * rng.standard_exponential())
 
 
 @inlined
