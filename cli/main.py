@@ -1,5 +1,7 @@
 """The `rdsge` entry point: the list of commands, and how failures reach the user."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -55,6 +57,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # legacy code pages have no Greek letters
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    # Numba and Matplotlib leave objects by the hundred thousand, and no garbage. To search them
+    # again and again while they load, and once more at exit, takes a third of a short command.
+    gc.set_threshold(50_000, 5, 5)
+    atexit.register(gc.freeze)
     try:
         app()
     except InputError as error:

@@ -8,6 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.core.errors import InputError
 from reflexive_dsge.files import output
 from reflexive_dsge.files.decoding import read_bytes
@@ -44,11 +47,12 @@ def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history:
     """Write all files under hidden names first, so that a full disk spares an earlier result."""
     repeat = repeatable(settings, run.params, run.seed, run.summary["steps"])
     about = output.stamp(FORMAT_VERSION) | {"seed": run.seed, "parameters": run.params.model_dump()}
-    tables = {}
+    tables: dict[str, dict[str, Any]] = {}
     if run.rows is not None:
-        tables["series"] = run.series.reset_index()
+        series = dict(zip(COLUMNS, run.rows.T, strict=True))
+        tables["series"] = {"step": np.arange(len(run.rows)), **series}
     if history and run.history is not None:
-        tables["history"] = run.history.to_frame()
+        tables["history"] = dict(run.history.to_frame())
 
     with output.together(folder, replacing=_RESULTS) as draft:
         summary = about | {"summary": run.summary, "crisis_histogram": run.crisis_histogram}
@@ -57,7 +61,7 @@ def write_run(folder: Path, run: Run, settings: Settings, *, csv: bool, history:
         copy_inputs(settings, draft)
         for name, table in tables.items():
             if csv:
-                table.to_csv(draft(f"{name}.csv"), index=False, lineterminator="\n")
+                _write_csv(draft(f"{name}.csv"), table)
             else:
                 _write_parquet(draft(f"{name}.parquet"), table, about)
 
@@ -78,11 +82,26 @@ def copy_inputs(settings: Settings, draft: Callable[[str], Path]) -> None:
         draft(copy).write_bytes(read_bytes(getattr(settings, name)))
 
 
-def _write_parquet(path: Path, table: pd.DataFrame, about: dict[str, Any]) -> None:
+def _write_csv(path: Path, table: dict[str, Any]) -> None:
+    import pandas as pd
+
+    pd.DataFrame(table, copy=False).to_csv(path, index=False, lineterminator="\n")
+
+
+def _write_parquet(path: Path, table: dict[str, Any], about: dict[str, Any]) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    arrow = pa.table({name: table[name].to_numpy() for name in table})
+    def column(values: Any) -> Any:
+        if values.dtype == bool:
+            return pa.array(values)
+        # `pa.array` imports pandas, which takes longer than a default run.
+        content = pa.py_buffer(np.ascontiguousarray(values))
+        return pa.Array.from_buffers(
+            pa.from_numpy_dtype(values.dtype), len(values), [None, content]
+        )
+
+    arrow = pa.Table.from_arrays([column(values) for values in table.values()], list(table))
     with path.open("wb") as file:
         pq.write_table(arrow.replace_schema_metadata({"reflexive_dsge": json.dumps(about)}), file)
 
