@@ -41,12 +41,10 @@ def step(quick: bool, plot: Path | None) -> None:
 def network(quick: bool) -> None:
     import swap_chain
 
-    t = swap_chain.measure(*((500, 1) if quick else (10_000, 7)))
-    print(
-        f"Stationary network: ours {t['ours_seconds']:.3f} s, the paper's chain "
-        f"{t['papers_seconds']:.2f} s ({t['papers_sweeps']:,.0f} sweeps): "
-        f"{t['papers_seconds'] / t['ours_seconds']:.0f}×"
-    )
+    t = swap_chain.measure(*((500, 1) if quick else (10_000, 31)))
+    print(f"The paper's chain reaches H in {t['papers']:.2f} s, {t['papers_sweeps']:,.0f} sweeps")
+    for name, what in ("ours_told", "reaches it"), ("ours", "has found that it has settled"):
+        print(f"Ours {what} in {t[name]:.4f} s: {t['papers'] / t[name]:.0f}×")
 
 
 def threads(quick: bool) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 from timing import one_core, seconds
 
 import reflexive_dsge as rd
-from reflexive_dsge.core.segregation import mean_edge_distance, sample_segregated
+from reflexive_dsge.core.network import Network
+from reflexive_dsge.core.segregation import Chain, mean_edge_distance, sample_segregated
 
 
 @numba.njit(error_model="numpy")
@@ -42,16 +43,25 @@ def swap_until(table, z, mixing, goal, rng):
     return offers
 
 
+def ours_until(z, params, goal, rng):
+    """Our chain, which starts below `goal`, until H first rises to it."""
+    chain = Chain(z, params.degree, params.mixing, rng)
+    start = mean_edge_distance(z, Network.regular(chain.table.copy())) * chain.table.size / 2
+    while not chain.trace or start + chain.trace[-1] < goal:
+        chain.advance(1)
+
+
 def measure(households: int, rounds: int) -> dict[str, float]:
     """The paper's chain is told the equilibrium H, and stops on first touching it.
 
-    Ours must find out for itself that it has settled, and is timed to its end.
+    Ours is timed to its end, for which it must find out by itself that it has settled; and also
+    on the same terms as the paper's.
     """
     params, rng = rd.Parameters(households=households), np.random.default_rng(1)
     z, edges = rd.build_society(params, 1).skills, households * params.degree // 2
     sample = partial(sample_segregated, z, params.degree, params.mixing, rng)
     goal = edges * statistics.mean(mean_edge_distance(z, sample()[0]) for _ in range(20))
-    ours, papers, sweeps = [], [], []
+    ours, told, papers, sweeps = [], [], [], []
     with one_core():
         for seed in range(rounds):
             graph = nx.random_regular_graph(params.degree, households, seed=seed)
@@ -60,5 +70,6 @@ def measure(households: int, rounds: int) -> dict[str, float]:
             chain(math.inf)
             papers.append(seconds(lambda chain=chain: sweeps.append(chain(goal) / edges)))
             ours.append(seconds(sample))
-    times = {"ours_seconds": ours, "papers_seconds": papers, "papers_sweeps": sweeps}
+            told.append(seconds(partial(ours_until, z, params, goal, rng)))
+    times = {"ours": ours, "ours_told": told, "papers": papers, "papers_sweeps": sweeps}
     return {name: statistics.median(values) for name, values in times.items()}

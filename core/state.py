@@ -11,7 +11,7 @@ from reflexive_dsge.core.network import Network
 
 # A block's arrays stay in the first-level cache between passes. Sums go block by block, so they
 # do not depend on how the blocks are shared among threads.
-_BLOCK = 512
+BLOCK = 512
 
 
 class Households(NamedTuple):
@@ -47,7 +47,7 @@ class Blocks(NamedTuple):
     @classmethod
     def of(cls, households: int) -> "Blocks":
         bounds = decile_bounds(households)
-        starts = [start for low, high in pairwise(bounds) for start in range(low, high, _BLOCK)]
+        starts = [start for low, high in pairwise(bounds) for start in range(low, high, BLOCK)]
         decile = np.searchsorted(bounds, starts, side="right") - 1
         return cls(np.array([*starts, households]), decile, *np.zeros((2, len(starts))))
 

@@ -10,6 +10,7 @@ from reflexive_dsge.core.compiler import compiled, inlined
 from reflexive_dsge.core.lanes import LANES, load, one_if_below, store, total, zeros
 from reflexive_dsge.core.logistic import falling_logistic
 from reflexive_dsge.core.neighborhood import mean_of_neighbors
+from reflexive_dsge.core.prefetch import PAYS_FROM, fetch_ahead
 from reflexive_dsge.core.state import State
 
 
@@ -47,6 +48,8 @@ def decide(state: State, first_block: int, last_block: int) -> None:
         whole = stop - (stop - start) % LANES
         for i in range(start, whole, LANES):
             labour += _respond(state, i, LANES)
+            if households.skill.size >= PAYS_FROM:
+                fetch_ahead(state, i)
         blocks.labour[block] = total(labour + _respond(state, whole, stop - whole))
 
 
