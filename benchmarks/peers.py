@@ -1,7 +1,8 @@
 """The same economy in other tools, each written as its users would.
 
 Every contender takes a `Case` and returns a function from shocks to a table: a row for each step,
-with mean consumption, the crisis fraction, and both by decile. Setting up is not timed.
+with mean consumption, the crisis fraction, and both by decile. Setting up is not timed, except
+for what `simulate` does in every call.
 """
 
 import math

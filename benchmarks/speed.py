@@ -18,7 +18,7 @@ def step(quick: bool, plot: Path | None) -> None:
     import step_speed as s
 
     sizes = [1000] if quick else [10**3, 10**4, 10**5, 10**6]
-    work, rounds = (200_000, 1) if quick else (20_000_000, 7)
+    work, rounds = (200_000, 1) if quick else (100_000_000, 9)
     times = {size: s.measure(size, work, rounds) for size in sizes}
     _row("ns for a household-step", *(f"N = {size:,}" for size in sizes))
     for name in times[sizes[0]]:

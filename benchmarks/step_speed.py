@@ -24,10 +24,10 @@ _MOST_AGENTS = 100_000
 
 
 def measure(households: int, work: int, rounds: int) -> dict[str, float]:
-    """`work` is the household-steps in one timed turn."""
+    """`work` is the household-steps in one timed turn, of 100 steps up to a default run's."""
     params = rd.Parameters(households=households)
     case = peers.Case(params, rd.build_society(params, 1))
-    steps = max(work // households, 100)
+    steps = min(max(work // households, 100), 5000)
     drawn = rd.simulate(rd.Parameters(mixing=100), steps * rounds + 20, 1).series.shock.to_numpy()
     shocks = drawn[1 : steps + 1]
     expected = peers.ours(case)(shocks)
