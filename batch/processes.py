@@ -19,6 +19,7 @@ import psutil
 
 from reflexive_dsge.batch.dispatch import WorkerDied
 from reflexive_dsge.batch.plan import Remaining
+from reflexive_dsge.core.garbage import collect_rarely
 from reflexive_dsge.core.memory import available_bytes
 
 START_SECONDS = 1.0
@@ -109,6 +110,7 @@ def _interrupts_held() -> Iterator[None]:
 def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+    collect_rarely()
     import reflexive_dsge.core.simulation  # noqa: F401
 
 

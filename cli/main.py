@@ -1,7 +1,5 @@
 """The `rdsge` entry point: the list of commands, and how failures reach the user."""
 
-import atexit
-import gc
 import io
 import sys
 import warnings
@@ -22,6 +20,7 @@ from reflexive_dsge.cli import (
 )
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.core.errors import InputError
+from reflexive_dsge.core.garbage import collect_rarely
 from reflexive_dsge.core.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -57,10 +56,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # legacy code pages have no Greek letters
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
-    # Numba and Matplotlib leave objects by the hundred thousand, and no garbage. To search them
-    # again and again while they load, and once more at exit, takes a third of a short command.
-    gc.set_threshold(50_000, 5, 5)
-    atexit.register(gc.freeze)
+    collect_rarely()
     try:
         app()
     except InputError as error:

@@ -23,18 +23,18 @@ _LINKS_IN_A_CACHE_LINE = 16
 def fetch_ahead(state: State, i: int) -> None:
     """Ask for what the lanes one block after household i will read. It changes no result."""
     households, links, ahead = state.households, state.links, i + BLOCK
-    _prefetch(households.skill, ahead)
-    _prefetch(households.c0, ahead)
-    _prefetch(households.theta, ahead)
-    _prefetch(households.propensity, ahead)
+    prefetch(households.skill, ahead)
+    prefetch(households.c0, ahead)
+    prefetch(households.theta, ahead)
+    prefetch(households.propensity, ahead)
     for link in range(0, LANES * links.degree, _LINKS_IN_A_CACHE_LINE):
-        _prefetch(links.neighbors, ahead * links.degree + link)
+        prefetch(links.neighbors, ahead * links.degree + link)
     # In a segregated society, hardly any neighbour is further up the ranking than this.
-    _prefetch(households.consumption, i + households.skill.size // 16)
+    prefetch(households.consumption, i + households.skill.size // 16)
 
 
 @intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
+def prefetch(_: Any, array: Any, index: Any) -> Any:
     """A hint only, so an index past the end does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> None:

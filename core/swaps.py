@@ -11,8 +11,10 @@ from numpy.random import Generator
 from reflexive_dsge.core.arrays import Floats, Indices, Integers
 from reflexive_dsge.core.compiler import compiled, inlined
 from reflexive_dsge.core.lanes import find_in_row_of_four
+from reflexive_dsge.core.prefetch import PAYS_FROM, prefetch
 
 _FAR_PASS = 7  # every so many passes go to all distances; a prime, so that they visit all slots
+_Offers = tuple[int, int, bool, Floats]  # first household, slot, whether near, and the draws
 
 
 @inlined
@@ -86,6 +88,8 @@ def sweep(
             batch = draws[: households - start]
             _draw(batch, near, households, rng)
             offers = start, each % degree, near, batch
+            if households >= PAYS_FROM:
+                _fetch_parties(table, skill, reach, offers)
             if degree == 4:  # as a constant, the default degree needs fewer instructions
                 change += _offer(table, 4, skill, reach, mixing, offers)
             else:
@@ -95,27 +99,43 @@ def sweep(
 
 @inlined
 def _offer(
-    table: Indices,
-    degree: int,
-    skill: Floats,
-    reach: Indices,
-    mixing: float,
-    offers: tuple[int, int, bool, Floats],
+    table: Indices, degree: int, skill: Floats, reach: Indices, mixing: float, offers: _Offers
 ) -> float:
-    start, slot, near, batch = offers
+    _, slot, near, batch = offers
     change = 0.0
     for k in range(len(batch)):
-        a, luck, allowance = start + k, int(2 * degree * batch[k, 0]), batch[k, 1]
-        b, direction = int(table[np.uint64(a), np.uint64(slot)]), 1 - 2 * (luck & 1)
+        a, b, c, c_slot = _parties(table, degree, reach, offers, k)
+        allowance = batch[k, 1]
         if near:
-            ranks = reach[np.uint64(a)]
-            c = a + direction * (1 + int(ranks * batch[k, 2]))
-            allowance += (abs(c - a) - abs(b - a)) / ranks
-        else:
-            c = b + direction * int(batch[k, 2])
+            allowance += (abs(c - a) - abs(b - a)) / reach[np.uint64(a)]
         if 0 <= c < len(table):
-            change += _swap(table, skill, (a, slot), (c, luck >> 1), mixing * allowance)
+            change += _swap(table, skill, (a, slot), (c, c_slot), mixing * allowance)
     return change
+
+
+@inlined
+def _parties(
+    table: Indices, degree: int, reach: Indices, offers: _Offers, k: int
+) -> tuple[int, int, int, int]:
+    """In offer k, household a may drop b for c. The last is the slot that c would give up."""
+    start, slot, near, batch = offers
+    a, luck = start + k, int(2 * degree * batch[k, 0])
+    b, direction = int(table[np.uint64(a), np.uint64(slot)]), 1 - 2 * (luck & 1)
+    if near:
+        return a, b, a + direction * (1 + int(reach[np.uint64(a)] * batch[k, 2])), luck >> 1
+    return a, b, b + direction * int(batch[k, 2]), luck >> 1
+
+
+@inlined
+def _fetch_parties(table: Indices, skill: Floats, reach: Indices, offers: _Offers) -> None:
+    """Swaps wait for each other, and so for memory one by one. This asks for it all at once."""
+    households, degree = table.shape
+    for k in range(len(offers[3])):
+        _, b, c, c_slot = _parties(table, degree, reach, offers, k)
+        c = min(max(c, 0), households - 1)
+        for party in (np.int64(b), np.int64(c), np.int64(table[c, c_slot])):
+            prefetch(table, party * degree)
+            prefetch(skill, party)
 
 
 @inlined

@@ -64,7 +64,8 @@ def table1(lab: Lab) -> Exhibit:
     with style.styled_figure(11, 10.6) as figure:
         *bands, last = figure.subfigures(4, 1, squeeze=False, height_ratios=(1, 1, 1, 1.45)).flat
         for band, (title, (slopes, column)) in zip(bands, rows.items(), strict=True):
-            band.suptitle(title, x=0.005, ha="left", fontsize=11, fontweight="bold")
+            heading = f"{title}: 1,000 × the slope of Δ per Gini point"
+            band.suptitle(heading, x=0.005, ha="left", fontsize=11, fontweight="bold")
             cells = [(network, half) for network in design.NETWORKS for half in HALVES]
             for axes, (network, half) in zip(band.subplots(1, 4), cells, strict=True):
                 part = slopes[
