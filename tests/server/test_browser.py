@@ -93,15 +93,21 @@ def shows(read_raster):
     return check
 
 
-def share_in_crisis_colour(element):
-    pixels = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"))
-    return (pixels == ImageColor.getrgb(style.CRISIS)).all(axis=2).mean()
+def expect_crisis_colour(element, above, below=1):
+    """On this share of its pixels. It looks again, as `expect` does, since painting lags."""
+    for _ in range(100):
+        pixels = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"))
+        share = (pixels == ImageColor.getrgb(style.CRISIS)).all(axis=2).mean()
+        if above < share < below:
+            return
+        element.page.wait_for_timeout(200)
+    pytest.fail(f"The crisis colour covers {share}, and not between {above} and {below}.")
 
 
 def test_it_opens_on_a_history_then_plays_pauses_and_downloads(page, shows, rdsge, tmp_path):
     run = shows(page, PARAMS, 1000)
-    on_screen = share_in_crisis_colour(page.locator('[data-panel="raster"] img'))
-    assert on_screen == pytest.approx(run.history.in_crisis[-300:].mean(), abs=0.02)
+    share = run.history.in_crisis[-300:].mean()
+    expect_crisis_colour(page.locator('[data-panel="raster"] img'), share - 0.02, share + 0.02)
 
     page.get_by_label("Speed").select_option("500")
     paused = play_past(page, 1200)
@@ -109,7 +115,7 @@ def test_it_opens_on_a_history_then_plays_pauses_and_downloads(page, shows, rdsg
     run = shows(page, PARAMS, paused + 1)
 
     series = download(page, "Series (CSV)", tmp_path)
-    table = pd.read_csv(series, index_col="step", float_precision="round_trip")
+    table = pd.read_csv(series, index_col="step", engine="pyarrow")
     pd.testing.assert_frame_equal(table, run.series, check_exact=True)
     settings = download(page, "Settings (TOML)", tmp_path)
     assert json.loads(rdsge("run", settings, "--summary-only", "--json").stdout) == run.summary
@@ -234,7 +240,7 @@ def test_the_plots_work_in_a_stock_solaraviz_page(rig, visit, root, tmp_path, re
         np.testing.assert_array_equal(
             read_raster(raster.get_attribute("src")), run.history.in_crisis
         )
-        assert share_in_crisis_colour(page.locator('[data-panel="fraction"] .rd-plot')) > 0
+        expect_crisis_colour(page.locator('[data-panel="fraction"] .rd-plot'), 0)
         page.get_by_role("button", name="Reset").click()
         expect(page.locator('.rd-board[data-step="0"]')).to_have_count(4)
         page.close()
