@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.core import step
+from reflexive_dsge.core import folded, step
 from reflexive_dsge.core.arrays import Floats, Integers, float_vector
 from reflexive_dsge.core.columns import COLUMNS, DECILES
 from reflexive_dsge.core.errors import InputError
@@ -152,7 +152,13 @@ class Economy:
             kept = history.between(self.time + 1, self.time + len(rows))
             ranks = self.population.rank_of[history.households]
             when, consumption = history.steps[kept] - self.time - 1, history.consumption[kept]
-        step.run_steps(self._state(), *self._draw(len(rows)), rows, ranks, when, consumption)
+        state, (shocks, factors), done = self._state(), self._draw(len(rows)), 0
+        paid_alike = factors is _NO_CLASS_SHOCKS and not self._transfers.size
+        unwatched = int(when[0]) if when.size else len(rows) - 1
+        if unwatched >= folded.FEWEST_STEPS and paid_alike and self.population.size in folded.SIZES:
+            folded.run_steps(state, shocks[:unwatched], factors[0], rows[:unwatched])
+            done, when = unwatched, when - unwatched
+        step.run_steps(state, shocks[done:], factors, rows[done:], ranks, when, consumption)
         if history is not None:
             history.in_crisis[kept] = consumption < self.population.households.crisis_line[ranks]
         self._count(rows)

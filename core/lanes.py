@@ -93,6 +93,18 @@ times_power_of_two = _lanewise(_scale)
 
 
 @intrinsic
+def multiply_add(_: Any, left: Any, right: Any, rest: Any) -> Any:
+    """left·right + rest, rounded the same way whether or not the product has other uses."""
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * 3)
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v8f64")
+        return builder.call(function, operands)
+
+    return _lanes(_lanes, _lanes, _lanes), generate
+
+
+@intrinsic
 def zeros(_: Any) -> Any:
     return _lanes(), lambda *_: _DOUBLES([0.0] * LANES)
 

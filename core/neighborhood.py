@@ -8,35 +8,39 @@ from reflexive_dsge.core.state import Links
 
 
 @inlined
-def mean_of_neighbors(links: Links, values: Floats, start: int, stop: int, out: Floats) -> None:
-    """Fill `out[start:stop]`. A household with no neighbours sees its own value."""
+def mean_of_neighbors(
+    links: Links, values: Floats, unit: float, start: int, stop: int, out: Floats
+) -> None:
+    """Fill `out[start:stop]` with means of unit·values. One with no neighbours sees its own."""
     if links.degree == 4:  # as a constant, the default degree unrolls
-        _regular_mean(links, 4, values, start, stop, out)
+        _regular_mean(links, 4, values, unit, start, stop, out)
     elif links.degree:
-        _regular_mean(links, links.degree, values, start, stop, out)
+        _regular_mean(links, links.degree, values, unit, start, stop, out)
     else:
-        _weighted_mean(links, values, start, stop, out)
+        _weighted_mean(links, values, unit, start, stop, out)
 
 
 @inlined
 def _regular_mean(
-    links: Links, degree: int, values: Floats, start: int, stop: int, out: Floats
+    links: Links, degree: int, values: Floats, unit: float, start: int, stop: int, out: Floats
 ) -> None:
     share, width = 1.0 / degree, np.uint64(degree)
     for i in range(np.uint64(start), np.uint64(stop)):
         first = np.uint64(i) * width
-        seen = values[links.neighbors[first]]
+        seen = unit * values[links.neighbors[first]]
         for k in range(np.uint64(1), width):
-            seen += values[links.neighbors[first + np.uint64(k)]]
+            seen += unit * values[links.neighbors[first + np.uint64(k)]]
         out[np.uint64(i)] = seen * share
 
 
 @inlined
-def _weighted_mean(links: Links, values: Floats, start: int, stop: int, out: Floats) -> None:
+def _weighted_mean(
+    links: Links, values: Floats, unit: float, start: int, stop: int, out: Floats
+) -> None:
     for i in range(start, stop):
         seen = attention = 0.0
         for link in range(links.starts[i], links.starts[i + 1]):
             weight = links.weights[link] if links.weights.size else 1.0
-            seen += weight * values[links.neighbors[link]]
+            seen += weight * (unit * values[links.neighbors[link]])
             attention += weight
-        out[i] = seen / attention if attention else values[i]
+        out[i] = seen / attention if attention else unit * values[i]

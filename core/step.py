@@ -7,7 +7,7 @@ from reflexive_dsge.core import columns
 from reflexive_dsge.core.arrays import Floats, Indices, Integers
 from reflexive_dsge.core.columns import DECILE_CONSUMPTION, DECILE_CRISIS_FRACTION, DECILES
 from reflexive_dsge.core.compiler import compiled, inlined
-from reflexive_dsge.core.lanes import LANES, load, one_if_below, store, total, zeros
+from reflexive_dsge.core.lanes import LANES, load, multiply_add, one_if_below, store, total, zeros
 from reflexive_dsge.core.logistic import falling_logistic
 from reflexive_dsge.core.neighborhood import mean_of_neighbors
 from reflexive_dsge.core.prefetch import PAYS_FROM, fetch_ahead
@@ -43,26 +43,34 @@ def decide(state: State, first_block: int, last_block: int) -> None:
     households, blocks = state.households, state.blocks
     for block in range(first_block, last_block):
         start, stop = blocks.starts[block], blocks.starts[block + 1]
-        mean_of_neighbors(state.links, households.consumption, start, stop, households.propensity)
+        mean_of_neighbors(
+            state.links, households.consumption, 1.0, start, stop, households.propensity
+        )
         labour = zeros()
         whole = stop - (stop - start) % LANES
         for i in range(start, whole, LANES):
-            labour += _respond(state, i, LANES)
+            labour = _respond(state, i, LANES, labour)
             if households.skill.size >= PAYS_FROM:
                 fetch_ahead(state, i)
-        blocks.labour[block] = total(labour + _respond(state, whole, stop - whole))
+        blocks.labour[block] = total(_respond(state, whole, stop - whole, labour))
 
 
 @inlined
-def _respond(state: State, i: int, count: int) -> Any:
-    """F = ν_min + (ν_max − ν_min)·½·(1 + tanh θ(x − c0)) replaces x. Returns z·F."""
+def _respond(state: State, i: int, count: int, labour: Any) -> Any:
+    """F replaces x, and z·F is added to `labour`."""
+    households = state.households
+    propensity = response(state, load(households.propensity, i, count), i, count)
+    store(households.propensity, i, count, propensity)
+    return multiply_add(load(households.skill, i, count), propensity, labour)
+
+
+@inlined
+def response(state: State, seen: Any, i: int, count: int) -> Any:
+    """F = ν_min + (ν_max − ν_min)·½·(1 + tanh θ(x − c0))."""
     households, rules = state.households, state.rules
-    seen = load(households.propensity, i, count)
     c0, theta = load(households.c0, i, count), load(households.theta, i, count)
     confidence = falling_logistic(2.0 * theta * (c0 - seen))
-    propensity = rules.nu_min + (rules.nu_max - rules.nu_min) * confidence
-    store(households.propensity, i, count, propensity)
-    return load(households.skill, i, count) * propensity
+    return rules.nu_min + (rules.nu_max - rules.nu_min) * confidence
 
 
 @compiled

@@ -13,8 +13,8 @@ import reflexive_dsge as rd
 
 pytestmark = pytest.mark.slow
 
-# With full and part-filled vectors, two degrees, and enough households for prefetching.
-CASES = [{"households": 1002}, {"households": 90, "degree": 3}, {"households": 150_001}]
+# With part-filled vectors, two degrees, and the sizes for folding and for prefetching.
+CASES = [{"households": 5002}, {"households": 90, "degree": 3}, {"households": 150_001}]
 PROGRAM = f"""
 import json, reflexive_dsge as rd
 runs = [rd.simulate(rd.Parameters(**case), steps=30, seed=1) for case in {CASES}]
