@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import reflexive_dsge as rd
-from reflexive_dsge.batch.parts import part_numbers
+from reflexive_dsge.batch.parts import part_numbers, read_parts
 
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -52,8 +52,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(tmp_path, cluster, 
             lambda: running.done() or (part_numbers(out) and all(client.processing().values()))
         )
         workers[0].kill()
-        with pytest.warns(UserWarning, match="of its 400 runs"):
-            rd.load_results(out)
+        # Counted directly: to catch a warning is not safe while another thread runs.
+        assert 0 < sum(part.num_rows for part in read_parts(out)) < len(expected)
         same(running.result(timeout=180), expected)
         assert len(client.nthreads()) == 1
 
