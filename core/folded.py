@@ -15,7 +15,7 @@ from reflexive_dsge.core.state import State
 from reflexive_dsge.core.step import clear_market, count_crises, response
 
 SIZES = range(5000, PAYS_FROM)
-"""Smaller economies gain nothing by it, and larger ones gain more by prefetching."""
+"""Smaller economies gain nothing by it, and larger ones need the prefetching that it lacks."""
 FEWEST_STEPS = 20
 
 

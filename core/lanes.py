@@ -46,6 +46,12 @@ def _spread(builder: Any, value: Any, lanes: int = LANES) -> Any:
     return builder.shuffle_vector(first, empty, ir.VectorType(_INT32, lanes)([0] * lanes))
 
 
+def call_llvm(builder: Any, name: str, returns: Any, *operands: Any) -> Any:
+    kind = ir.FunctionType(returns, [operand.type for operand in operands])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
+    return builder.call(function, operands)
+
+
 def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
     """A compiled function of two operands, each lanes or a float."""
 
@@ -97,9 +103,7 @@ def multiply_add(_: Any, left: Any, right: Any, rest: Any) -> Any:
     """left·right + rest, rounded the same way whether or not the product has other uses."""
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v8f64")
-        return builder.call(function, operands)
+        return call_llvm(builder, "fmuladd.v8f64", _DOUBLES, *operands)
 
     return _lanes(_lanes, _lanes, _lanes), generate
 
@@ -128,12 +132,6 @@ def _elements(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> 
     return builder.bitcast(first, _DOUBLES.as_pointer())
 
 
-def _masked(builder: Any, name: str, returns: Any, *operands: Any) -> Any:
-    kind = ir.FunctionType(returns, [operand.type for operand in operands])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.masked.{name}.v8f64.p0")
-    return builder.call(function, operands)
-
-
 def _first(builder: Any, count: Any) -> Any:
     return builder.icmp_signed("<", _BITS(list(range(LANES))), _spread(builder, count))
 
@@ -145,7 +143,7 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         place = _elements(context, builder, array, *operands[:2])
         mask, rest = _first(builder, operands[2]), _DOUBLES([0.0] * LANES)
-        return _masked(builder, "load", _DOUBLES, place, _INT32(8), mask, rest)
+        return call_llvm(builder, "masked.load.v8f64.p0", _DOUBLES, place, _INT32(8), mask, rest)
 
     return _lanes(array, types.int64, types.int64), generate
 
@@ -157,7 +155,9 @@ def store(_: Any, array: Any, start: Any, count: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> None:
         place = _elements(context, builder, array, *operands[:2])
         mask = _first(builder, operands[2])
-        _masked(builder, "store", ir.VoidType(), operands[3], place, _INT32(8), mask)
+        call_llvm(
+            builder, "masked.store.v8f64.p0", ir.VoidType(), operands[3], place, _INT32(8), mask
+        )
 
     return types.void(array, types.int64, types.int64, _lanes), generate
 

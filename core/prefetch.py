@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 
 from reflexive_dsge.core.compiler import inlined
-from reflexive_dsge.core.lanes import LANES, intrinsic
+from reflexive_dsge.core.lanes import LANES, call_llvm, intrinsic
 from reflexive_dsge.core.state import BLOCK, State
 
 PAYS_FROM = 150_000
@@ -42,8 +42,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
             context.make_array(array)(context, builder, operands[0]).data, operands[1:]
         )
         place, word = builder.bitcast(element, cgutils.voidptr_t), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [place.type, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [place, word(0), word(3), word(1)])  # to read, and keep, as data
+        hints = word(0), word(3), word(1)  # to read, and keep, as data
+        call_llvm(builder, "prefetch.p0", ir.VoidType(), place, *hints)
 
     return types.void(array, types.int64), generate
