@@ -1,13 +1,14 @@
 """Models that a release pickled load, and go on as if they had never stopped.
 
 Mesa's own objects change between its versions, so there is a file for each. Run this file as a
-script under a release, with the folder of its format, to add one.
+script under a release, with a folder that is named after it, to add one.
 """
 
 import gzip
 import pickle
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import mesa
 import networkx as nx
@@ -47,6 +48,34 @@ def with_own_inputs():
     return rd.ReflexiveEconomy(skills=skills, network=nx.cycle_graph(20), shocks=shocks, seed=3)
 
 
+class Remembering(rd.Household):
+    """A subclass as the releases taught it: its belief is an attribute that nothing declares."""
+
+    __module__ = "own_households"
+
+    def perceive(self):
+        seen = super().perceive()
+        self.belief = 0.8 * getattr(self, "belief", seen) + 0.2 * seen
+        return self.belief
+
+
+sys.modules["own_households"] = SimpleNamespace(Remembering=Remembering)
+
+
+def with_own_households():
+    model = rd.ReflexiveEconomy(households=40, mixing=1, seed=4)
+    model.convert(list(model.agents)[::3], Remembering)
+    return model
+
+
+def continued():
+    run = rd.simulate(rd.Parameters(households=40, mixing=1), 10, 5, start="crisis")
+    return rd.ReflexiveEconomy(start=run, sigma=0.7)
+
+
+BUILDERS = plain, with_everything, with_own_inputs, with_own_households, continued
+
+
 def under_way(build):
     """Six steps on, with edits that the next step has yet to take up."""
     model = build()
@@ -59,13 +88,16 @@ def under_way(build):
 
 
 def everything():
-    models = {each.__name__: under_way(each) for each in (plain, with_everything, with_own_inputs)}
+    models = {each.__name__: under_way(each) for each in BUILDERS}
     run = rd.simulate(rd.Parameters(households=20, mixing=1), 10, 1, history=True)
     study = rd.Study({"households": 20}, vary={"sigma": [0.5, 1]}, steps=10, seed=1)
     return models | {"run": run, "study": study}
 
 
-@pytest.fixture(params=sorted(STORED.glob("*/models-*.pickle.gz")), ids=lambda file: file.name)
+@pytest.fixture(
+    params=sorted(STORED.glob("*/models-*.pickle.gz")),
+    ids=lambda file: f"{file.parent.name}/{file.name}",
+)
 def stored(request):
     if request.param.name != NAME:
         pytest.skip("pickled under another version of Mesa")
@@ -76,20 +108,32 @@ def record(model):
     return model.datacollector.get_model_vars_dataframe()
 
 
-@pytest.mark.parametrize("build", [plain, with_everything, with_own_inputs])
-def test_a_pickled_model_continues_exactly(stored, build):
-    old, new = stored[build.__name__], under_way(build)
-    # Another processor may have rounded the first steps differently.
-    exactness = {"check_exact": True} if record(old).equals(record(new)) else {"rtol": 1e-9}
-    for model in (old, new):
-        for _ in range(8):
-            model.step()
-        model.sigma = 0.5
-        for _ in range(8):
-            model.step()
-    assert_frame_equal(record(old), record(new), **exactness)
-    assert old.summary == pytest.approx(new.summary, rel=1e-9)
+def go_on(model):
+    for _ in range(8):
+        model.step()
+    model.sigma = 0.5
+    for _ in range(8):
+        model.step()
+    return model
+
+
+@pytest.mark.parametrize("build", BUILDERS)
+def test_a_pickled_model_continues(stored, build):
+    """The processor that pickled it may round powers differently, so last digits may differ."""
+    if build.__name__ not in stored:
+        pytest.skip("that release stored no such model")
+    old, new = go_on(stored[build.__name__]), go_on(under_way(build))
+    assert_frame_equal(record(old), record(new), rtol=1e-9, atol=0)
+    summary, expected = old.summary, new.summary
+    assert summary.pop("changes", None) == expected.pop("changes", None)
+    assert summary == pytest.approx(expected, rel=1e-9)
     assert (old.steps, old.seed, old.rng.random()) == (22, new.seed, new.rng.random())
+
+
+@pytest.mark.parametrize("build", BUILDERS)
+def test_a_model_pickled_on_this_processor_continues_to_the_bit(build):
+    copy = pickle.loads(pickle.dumps(under_way(build)))
+    assert_frame_equal(record(go_on(copy)), record(go_on(under_way(build))), check_exact=True)
 
 
 def test_a_pickled_run_and_study_open(stored):

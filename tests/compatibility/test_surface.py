@@ -1,6 +1,7 @@
 """Names, arguments, defaults and flags that were released stay as they are.
 
 After adding some, run this file as a script: it appends them to `surface.json`, and removes none.
+The files that are named after a release hold what that release had, and never change.
 """
 
 import dataclasses
@@ -78,7 +79,9 @@ def missing(wanted, found):
 
 
 def test_all_that_was_released_is_still_there():
-    assert missing(pinned(), surface()) == []
+    found = surface()
+    for file in PINNED.parent.glob("surface*.json"):
+        assert missing(json.loads(file.read_text(encoding="utf-8")), found) == [], file.name
 
 
 def test_all_that_is_public_is_pinned():
