@@ -49,7 +49,7 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [.links]
+          paths: [src]
           options:
             extensions: [docs/site/docstrings.py]
             docstring_options: {warn_unknown_params: false, warn_missing_types: false}

@@ -12,7 +12,6 @@ The environment is `.venv` beside this file, or the folder that RDSGE_VENV names
 import hashlib
 import os
 import platform
-import shutil
 import signal
 import subprocess
 import sys
@@ -22,7 +21,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = Path(os.environ.get("RDSGE_VENV", ROOT / ".venv")).resolve()
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-LINKS = ROOT / ".links" / "reflexive_dsge"
+FOLDERS = "agents", "batch", "model", "server"
 
 
 def install(extras: str) -> None:
@@ -42,32 +41,22 @@ def install(extras: str) -> None:
     for command in commands:
         if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
             sys.exit("Setting up failed: see above. On Debian and Ubuntu it needs python3-venv.")
+    # Editors read the paths that a .pth file lists, but cannot run the hook that pip installs.
+    for packages in (*VENV.glob("lib/python*/site-packages"), *VENV.glob("Lib/site-packages")):
+        (packages / "reflexive_dsge_source.pth").write_bytes(os.fsencode(ROOT / "src") + b"\n")
     receipt.write_text(digest)
 
 
 def link_package() -> None:
-    """Show editors and type checkers the folders as one package, for they cannot follow pip's map.
-
-    Whole folders are linked, so a new file in one of them is seen at once.
-    """
-    folders = [file.parent for file in ROOT.glob("*/__init__.py") if file.parent.name != "api"]
-    sources = {each.name: each for each in [*folders, *ROOT.glob("api/*.*")]}
-    LINKS.mkdir(parents=True, exist_ok=True)
-    for link in LINKS.iterdir():
-        if link.name != "__pycache__" and link.resolve() != sources.get(link.name):
-            link.unlink()
-    for name, source in sources.items():
-        if not (LINKS / name).exists():
-            make_link(source, LINKS / name)
-
-
-def make_link(source: Path, link: Path) -> None:
-    if os.name != "nt":
-        link.symlink_to(source)
-    elif source.is_dir():  # Windows allows symbolic links only to administrators
-        subprocess.run(["cmd", "/c", "mklink", "/J", link, source], capture_output=True)
-    else:
-        shutil.copy(source, link)
+    """Link the four folders into the package, where editors and type checkers look for them."""
+    for name in FOLDERS:
+        link = ROOT / "src" / "reflexive_dsge" / name
+        if link.exists():
+            continue
+        if os.name == "nt":  # which allows symbolic links only to administrators
+            subprocess.run(["cmd", "/c", "mklink", "/J", link, ROOT / name], capture_output=True)
+        else:
+            link.symlink_to(Path("..", "..", name))
 
 
 def check() -> int:
@@ -75,8 +64,7 @@ def check() -> int:
     layers = "from importlinter.cli import lint_imports_command as run; run()"
     checks = [["-m", "ruff", "check", "-q"], ["-m", "ruff", "format", "-q", "--diff"]]
     checks += [["-c", layers, "--no-logo"], ["-m", "mypy"]]
-    environment = os.environ | {"PYTHONPATH": str(LINKS.parent)}
-    return max(subprocess.call([PYTHON, "-P", *c], cwd=ROOT, env=environment) for c in checks)
+    return max(subprocess.call([PYTHON, "-P", *c], cwd=ROOT) for c in checks)
 
 
 def main() -> None:
@@ -85,7 +73,7 @@ def main() -> None:
     if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):
         sys.exit("On Intel Macs, Numba exists only for Python 3.11 to 3.13. Use one of those.")
     words = sys.argv[1:] or ["--help"]
-    with suppress(OSError):  # only editors need the links, so a folder without them still runs
+    with suppress(OSError):  # only static tools need the links, so a folder without them still runs
         link_package()
     if words[0] == "check":
         install("[check]")

@@ -3,8 +3,8 @@
 from typing import Any, Protocol
 
 from reflexive_dsge.agents.weak import WeakAttribute
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.society.skills import LEAST_SKILL, MOST_SKILL
+from reflexive_dsge.utils.errors import InputError
 
 LEGAL_RANGES = {
     "skill": (LEAST_SKILL, MOST_SKILL),

@@ -13,10 +13,10 @@ from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters
 from reflexive_dsge.core.parts import Behaviour, ShockLaw
 from reflexive_dsge.core.seeds import Stream, generator, resolve_seed
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.simulation.experiment import Experiment
 from reflexive_dsge.simulation.population import BEHAVIOUR_PARAMETERS, Population
 from reflexive_dsge.society.society import SkillSource, society_for
+from reflexive_dsge.utils.errors import InputError
 
 _OF_THE_HOST = {"households", "degree", "mixing", "network_law", "aspiration", "status_weight"}
 _USABLE = {*MARKET_PARAMETERS, *BEHAVIOUR_PARAMETERS, *SOCIETY_PARAMETERS, "mu"} - _OF_THE_HOST

@@ -19,8 +19,8 @@ from reflexive_dsge.agents.inheritance import (
 )
 from reflexive_dsge.agents.market import Market, Trader, check_model, household_of
 from reflexive_dsge.agents.spaces import agents_around, edge_weights, in_person, leave_space
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import real_number
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import real_number
 
 _WATCHED = frozenset(
     {"pos", "cell", "space", "neighbors", "model"}

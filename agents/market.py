@@ -10,8 +10,8 @@ from reflexive_dsge.agents.weak import WeakAttribute
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import ShockLaw
 from reflexive_dsge.core.shocks import LARGEST_SHOCK, Shocks
-from reflexive_dsge.ground.errors import InputError, suggest
-from reflexive_dsge.ground.validation import real_number, whole_number
+from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.validation import real_number, whole_number
 
 MARKET_PARAMETERS = ("alpha", "nu_min", "nu_max", "sigma", "eta", "shock_law", "shock_tail")
 

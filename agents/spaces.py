@@ -5,8 +5,8 @@ from typing import Any
 
 from mesa.space import HexMultiGrid, HexSingleGrid, MultiGrid, NetworkGrid, SingleGrid
 
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import real_number
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import real_number
 
 
 class FixedNetworkGrid(NetworkGrid):  # type: ignore[misc]

@@ -1,1 +1,1 @@
-"""Parameter studies: their design, their workers and their storage."""
+"""Studies: `batch_run_study` is a short one to copy, and `sweep` runs large ones that resume."""

@@ -11,13 +11,13 @@ from reflexive_dsge.batch.design.variants import Point, Variants
 from reflexive_dsge.batch.storage.manifest import Manifest
 from reflexive_dsge.batch.storage.parts import read_parts
 from reflexive_dsge.batch.storage.store import manifest_for, stored_runs
-from reflexive_dsge.batch.workers.plan import Remaining, job_of
 from reflexive_dsge.batch.workers.processes import START_SECONDS, local_workers, usable_cores
+from reflexive_dsge.batch.workers.scheduling import Remaining, job_of
 from reflexive_dsge.batch.workers.tasks import Batch, Draw, Job, Task, perform
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError, suggest
-from reflexive_dsge.ground.paths import PathLike, as_path
 from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.paths import PathLike, as_path
 
 _TRIALS, _TRIAL_SECONDS, _TRIAL_LINKS = 5, 0.1, 100_000
 _DRAW = Draw(luck=0, replicate=0, seed=0)

@@ -13,8 +13,8 @@ from reflexive_dsge.analysis.replicates import (
 )
 from reflexive_dsge.analysis.sensitivity import indices
 from reflexive_dsge.batch.design.study import Study
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import listed
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import listed
 
 _INDICES = [f"{name}{end}" for name in ("first_order", "total") for end in ("", "_lower", "_upper")]
 

@@ -17,16 +17,16 @@ from reflexive_dsge.batch.storage.results import study_table, with_keys
 from reflexive_dsge.batch.storage.store import FAILURES, Store, open_store
 from reflexive_dsge.batch.workers.cluster import Cluster
 from reflexive_dsge.batch.workers.dispatch import Workers, run_here, run_on
-from reflexive_dsge.batch.workers.plan import Plan, Remaining, job_of
+from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.batch.workers.processes import Processes, local_workers
+from reflexive_dsge.batch.workers.scheduling import Remaining, TaskQueue, job_of
 from reflexive_dsge.batch.workers.tasks import Job
-from reflexive_dsge.batch.workers.venue import Venue
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.interrupt import Interrupted, Patience
-from reflexive_dsge.ground.memory import require_memory
-from reflexive_dsge.ground.paths import PathLike, as_path
-from reflexive_dsge.ground.progress import Progress
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.interrupt import DeferredInterrupt, Interrupted
+from reflexive_dsge.utils.memory import require_memory
+from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,8 +131,11 @@ def sweep(
     >>> runs["sigma"].tolist(), runs["replicate"].tolist()
     ([0.0, 0.0, 1.0, 1.0], [0, 1, 0, 1])
     """
-    study, venue = _as_study(study, definition), Venue(workers, scheduler, client, progress)
-    return complete(conduct(study, out, venue, overwrite)).table()
+    study, worker_options = (
+        _as_study(study, definition),
+        WorkerOptions(workers, scheduler, client, progress),
+    )
+    return complete(conduct(study, out, worker_options, overwrite)).table()
 
 
 def _as_study(study: object, definition: dict[str, Any]) -> Study:
@@ -160,33 +163,38 @@ def run_study(
     overwrite: bool = False,
 ) -> Outcome:
     """`sweep`, but it loads no table and raises nothing for failed runs: memory stays flat."""
-    study, venue = _as_study(study, {}), Venue(workers, scheduler, client, progress)
-    return conduct(study, out, venue, overwrite)
+    study, worker_options = (
+        _as_study(study, {}),
+        WorkerOptions(workers, scheduler, client, progress),
+    )
+    return conduct(study, out, worker_options, overwrite)
 
 
 def conduct(
     study: Study,
     out: PathLike | None,
-    venue: Venue,
+    worker_options: WorkerOptions,
     overwrite: bool = False,
     job: Job | None = None,
 ) -> Outcome:
     """Ctrl-C among the runs raises `Interrupted`, whose `partial` is the outcome so far."""
     with ExitStack() as stack:
-        crew: Workers | None = None
-        if venue.on_cluster:
-            crew = stack.enter_context(Cluster(venue, study.index.most_bytes))
+        pool: Workers | None = None
+        if worker_options.on_cluster:
+            pool = stack.enter_context(Cluster(worker_options, study.index.most_bytes))
         else:
             require_room(study)
         store = stack.enter_context(open_store(study, out, overwrite))
         seed, remaining = store.manifest.seed, Remaining(study, store.stored)
         resumed = store.stored.size - remaining.runs
         if resumed:
-            venue.remark(f"{resumed:,} of {store.stored.size:,} {_unit(study)} are already done.")
+            worker_options.remark(
+                f"{resumed:,} of {store.stored.size:,} {_unit(study)} are already done."
+            )
         elif study.seed is None:
-            venue.remark(f"Drew seed {seed}. Give it to repeat this study.")
-        if crew is None and (count := local_workers(venue.workers, remaining)) > 1:
-            crew = stack.enter_context(Processes(count))
+            worker_options.remark(f"Drew seed {seed}. Give it to repeat this study.")
+        if pool is None and (count := local_workers(worker_options.workers, remaining)) > 1:
+            pool = stack.enter_context(Processes(count))
 
         def outcome() -> Outcome:
             failed = sum(table.num_rows for table in store.failures)
@@ -195,7 +203,13 @@ def conduct(
 
         try:
             if remaining.runs:
-                _collect(store, remaining, Plan(remaining, seed, job or job_of(study)), crew, venue)
+                _collect(
+                    store,
+                    remaining,
+                    TaskQueue(remaining, seed, job or job_of(study)),
+                    pool,
+                    worker_options,
+                )
         except KeyboardInterrupt:
             done = f"{resumed + store.added:,} of {store.stored.size:,} {_unit(study)}"
             raise Interrupted(f"Stopped after {done}.", outcome()) from None
@@ -217,22 +231,26 @@ def require_room(study: Study) -> None:
 
 
 def _collect(
-    store: Store, remaining: Remaining, plan: Plan, crew: Workers | None, venue: Venue
+    store: Store,
+    remaining: Remaining,
+    task_queue: TaskQueue,
+    pool: Workers | None,
+    worker_options: WorkerOptions,
 ) -> None:
-    stream = run_here(plan) if crew is None else run_on(crew, plan, remaining.seconds)
+    stream = run_here(task_queue) if pool is None else run_on(pool, task_queue, remaining.seconds)
     resumed, label = store.stored.size - remaining.runs, _unit(remaining.study).capitalize()
     warned = False
     try:
-        with Progress(label, store.stored.size, shown=venue.progress) as bar:
+        with Progress(label, store.stored.size, shown=worker_options.progress) as bar:
             for results in stream:
-                with Patience() as user:
+                with DeferredInterrupt() as user:
                     # This process cannot write while it runs the next task itself.
-                    store.add(results, at_once=crew is None)
-                if user.asked_to_stop:
+                    store.add(results, at_once=pool is None)
+                if user.requested:
                     raise KeyboardInterrupt
                 bar.update(resumed + store.added)
                 if not warned and (errors := [each.error for each in results if each.error]):
-                    venue.remark(f"A run failed, and the others go on. {errors[0]}")
+                    worker_options.remark(f"A run failed, and the others go on. {errors[0]}")
                     warned = True
     finally:
         store.flush()

@@ -28,16 +28,16 @@ from loky import get_reusable_executor
 from scipy.signal import lfilter
 
 import reflexive_dsge as rd
-from reflexive_dsge.batch.workers.venue import Venue
+from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.estimation.estimate import Effort, pose, sample_posterior
 from reflexive_dsge.estimation.findings.estimates import estimates
 from reflexive_dsge.estimation.inference.unknowns import choose_unknowns
 from reflexive_dsge.estimation.synthetic import invent_history
-from reflexive_dsge.ground.progress import Progress
+from reflexive_dsge.utils.progress import Progress
 
 SOCIETY = rd.preset("us-measured", households=40)
-PERIODS, ALONE = 60, Venue(1, progress=False)
-LIGHT, USUAL = Effort(runs=1, live_points=100, venue=ALONE), Effort(venue=ALONE)
+PERIODS, ALONE = 60, WorkerOptions(1, progress=False)
+LIGHT, USUAL = Effort(runs=1, live_points=100, worker_options=ALONE), Effort(worker_options=ALONE)
 COVERED, MOST_FALSE_VERDICTS = (0.83, 0.96), 0.1
 ANSWERS = "needed", "cannot_tell", "not_needed"
 

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.stats import norm
 
 import reflexive_dsge as rd
-from reflexive_dsge.ground.arrays import Floats
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.experiment import economy_at
+from reflexive_dsge.utils.arrays import Floats
 
 HORIZON = 20
 FIGURE_4 = {"c0": 0.25, "beta1": 0.1, "beta2": 0.1, "mu": 1}

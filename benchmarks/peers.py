@@ -17,9 +17,9 @@ from scipy import sparse
 
 import reflexive_dsge as rd
 from reflexive_dsge.core.columns import COLUMNS, by_decile
-from reflexive_dsge.ground.arrays import Floats
 from reflexive_dsge.simulation.experiment import Experiment
 from reflexive_dsge.simulation.many import run_many
+from reflexive_dsge.utils.arrays import Floats
 
 COMPARED = [
     "consumption",

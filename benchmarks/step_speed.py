@@ -11,11 +11,11 @@ from scipy.special import expit
 from timing import in_turns, one_core
 
 import reflexive_dsge as rd
-from reflexive_dsge.ground.arrays import Floats
-from reflexive_dsge.ground.compiler import compiled
 from reflexive_dsge.kernel.lanes import LANES
 from reflexive_dsge.kernel.layout import get, put
 from reflexive_dsge.kernel.logistic import falling_logistic
+from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.compiler import compiled
 
 OURS, OURS_IN_MESA, FLOOR = "simulate", "ReflexiveEconomy", "floor: one logistic"
 NUMPY, PLAIN_MESA = "NumPy + SciPy", "per-agent Mesa"

@@ -1,1 +1,1 @@
-"""The economy as a Mesa model."""
+"""The economy: `equations` has the whole model to read, and `economy` has the Mesa model."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from reflexive_dsge.agents.attributes import expose_parameters
 from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 # Keywords of the model that a user may well try to set later, and what to do instead.
 _GIVEN_ONCE = {

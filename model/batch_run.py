@@ -12,13 +12,13 @@ from typing import Any
 
 import mesa
 
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.model.internals import (
     calling_run,
     calling_study,
     collection_times,
     report_by_step,
 )
+from reflexive_dsge.utils.errors import InputError
 
 _PASSES_SEEDS = "rng" in signature(mesa.batch_run).parameters
 # Before 3.5, it takes a step too many, leaves that out, and finds a step's row by its place.

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.core.columns import COLUMNS
-from reflexive_dsge.ground.arrays import Floats
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.model.internals import collection_times
+from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.errors import InputError
 
 Reporters = Mapping[str, Any] | Iterable[str] | None
 

@@ -11,22 +11,23 @@ from numpy.typing import ArrayLike
 from reflexive_dsge.agents.household import Household
 from reflexive_dsge.core.parameters import Parameters, check_parameters, overlay
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
-from reflexive_dsge.ground.display import Card, Summarised
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import whole_number
 from reflexive_dsge.model.attributes import EconomyAttributes
 from reflexive_dsge.model.batch_run import BatchRun, SeedSavingSignature
 from reflexive_dsge.model.collector import EconomyCollector, Reporters
 from reflexive_dsge.model.market import EconomyMarket
 from reflexive_dsge.model.overrides import Overriders
 from reflexive_dsge.model.recording import RecordingModel
-from reflexive_dsge.model.roster import Roster
+from reflexive_dsge.model.registry import HouseholdRegistry
 from reflexive_dsge.model.seeding import replicate_seed, seed_from, unpack_scenario
-from reflexive_dsge.simulation.cards import run_card
+from reflexive_dsge.moved import with_new_attributes
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.experiment import Experiment, economy_at
-from reflexive_dsge.simulation.start import Past, Start
+from reflexive_dsge.simulation.overview import run_overview
+from reflexive_dsge.simulation.start import Resumable, Start
 from reflexive_dsge.society.society import NetworkSource, SkillSource, Society
+from reflexive_dsge.utils.display import Overview, Summarised
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import whole_number
 
 _BYTES_PER_AGENT, _BYTES_PER_LINK = 2000, 250
 
@@ -127,7 +128,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
         self._batch = batch = BatchRun.building(self, self.collect)
         if batch is not None:
             seed = replicate_seed(seed_from(seed, rng), batch.replicate)
-        elif not (isinstance(start, Past) and seed is None and rng is None):
+        elif not (isinstance(start, Resumable) and seed is None and rng is None):
             seed = seed_from(seed, rng)
         if not callable(household_class):
             raise InputError("household_class must be a subclass of Household, or make one.")
@@ -145,10 +146,13 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
         ).begin(seed, mesa_objects)
         super().__init__(self._economy.seed)
         self._began_at = self._economy.time
-        self._market, self._roster = EconomyMarket(self), Roster(self._economy)
-        self._overriders, self._registered = Overriders(self._roster), 0
-        self._roster.found(self, household_class, in_the_boom=start is None)
+        self._market, self._registry = EconomyMarket(self), HouseholdRegistry(self._economy)
+        self._overriders, self._registered = Overriders(self._registry), 0
+        self._registry.found(self, household_class, in_the_boom=start is None)
         self._record()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(with_new_attributes(state))
 
     def step(self) -> None:
         """All households decide, the market clears, and all consume."""
@@ -167,12 +171,14 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
         Each takes over the node, the `unique_id` and the past of the one that it replaces.
         """
         olds = list(dict.fromkeys(households)) if isinstance(households, Iterable) else [households]
-        if not all(each in self._roster.households for each in olds):
+        if not all(each in self._registry.households for each in olds):
             raise InputError("Only this model's households can be converted. Select among them.")
         if not (isinstance(cls, type) and issubclass(cls, Household)):
             raise InputError(f"cls is {cls!r}. Give a subclass of Household.")
         news = [
-            self._roster.replace(old, partial(cls, self, old.skill, old.c0, old.theta, **keywords))
+            self._registry.replace(
+                old, partial(cls, self, old.skill, old.c0, old.theta, **keywords)
+            )
             for old in olds
         ]
         self.agents.sort("unique_id", ascending=True, inplace=True)
@@ -195,7 +201,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
 
     def final_economy(self, own_parts: Sequence[object] = (), /) -> Economy:
         """A copy of the economy with all edits, for `start=model`."""
-        if self._prepared_at == self._economy.time or self._roster.in_turns:
+        if self._prepared_at == self._economy.time or self._registry.in_turns:
             raise InputError("The model is in the middle of a step. Start from it between steps.")
         self._take_up_edits()
         if count := self._overriders.count():
@@ -214,7 +220,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
 
     @params.setter
     def params(self, params: Parameters) -> None:
-        self._roster.set_parameters(check_parameters(params))
+        self._registry.set_parameters(check_parameters(params))
 
     @property
     def seed(self) -> int:
@@ -238,28 +244,28 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
     @property
     def grid(self) -> Any:
         """A `NetworkGrid` with household i on node i. An edge u→v means that u watches v."""
-        return self._roster.grid
+        return self._registry.grid
 
     def register_agent(self, agent: Any) -> None:
         if isinstance(agent, Household):
             self._overriders.admit(type(agent))
-            self._roster.add(agent)
+            self._registry.add(agent)
         super().register_agent(agent)
         self._registered += 1
 
     def deregister_agent(self, agent: Any) -> None:
-        if agent in self._roster.households:
-            self._roster.remove(agent)
+        if agent in self._registry.households:
+            self._registry.remove(agent)
         super().deregister_agent(agent)
         self._registered -= 1
 
-    def _card(self) -> Card:
+    def _overview(self) -> Overview:
         name, economy = type(self).__name__, vars(self).get("_economy")
         if economy is None:  # a debugger shows a model while it is being built
-            return Card(name, {"State": "not built yet"})
+            return Overview(name, {"State": "not built yet"})
         summary = economy.summary() if economy.time > economy.tally.burn_in else economy.facts()
         params = economy.params.model_copy(update={"households": economy.population.size})
-        return run_card(name, params, summary)
+        return run_overview(name, params, summary)
 
     def _take_up_edits(self) -> None:
         if len(self.agents) != self._registered:
@@ -267,11 +273,11 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
                 "model.agents was edited in place, which takes nobody into or out of the economy. "
                 "Undo that, and create agents or call their remove()."
             )
-        self._roster.take_up_edits()
+        self._registry.take_up_edits()
 
     def _intervene(self) -> None:
         """Trades of skill, then interventions: once, even if the step has to be tried again."""
         if self._prepared_at != self._economy.time:
             self._economy.prepare_step()
             self._prepared_at = self._economy.time
-            self._roster.follow_network()
+            self._registry.follow_network()

@@ -5,7 +5,7 @@ from typing import Any
 from reflexive_dsge.agents.market import Market
 from reflexive_dsge.core.columns import EFFECTIVE_LABOUR, PRODUCTIVITY
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 
 class EconomyMarket(Market):

@@ -3,10 +3,10 @@
 import warnings
 from typing import Any
 
-from reflexive_dsge.ground.arrays import Floats
 from reflexive_dsge.model.batch_run import BatchRun
 from reflexive_dsge.model.collector import EconomyCollector
 from reflexive_dsge.model.internals import SteadyModel, is_stepped_by_batch_run
+from reflexive_dsge.utils.arrays import Floats
 
 
 class RecordingModel(SteadyModel):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from reflexive_dsge.core.seeds import resolve_seed
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 
 def seed_from(seed: Any, rng: Any) -> int:

@@ -14,10 +14,10 @@ from urllib.parse import urlsplit
 import psutil
 
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import whole_number
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.web.access import Access, access_at, is_loopback, site_at
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import whole_number
 
 USUAL_PORT = 8765
 

@@ -6,13 +6,13 @@ from typing import Any
 import solara
 from mesa.visualization.utils import update_counter
 
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.model.economy import ReflexiveEconomy
 from reflexive_dsge.server.charts import Panel, crisis_charts, network_charts
 from reflexive_dsge.server.page.widgets import Board, still_frame, stylesheet
 from reflexive_dsge.server.visitor.recording import Recording
 from reflexive_dsge.server.web.privacy import silence_solara
 from reflexive_dsge.simulation.economy import Economy
+from reflexive_dsge.utils.errors import InputError
 
 __all__ = ["CrisisDistribution", "CrisisRaster", "CrisisSeries", "SkillNetwork", "TimeInCrisis"]
 

@@ -23,6 +23,15 @@ def root():
 
 
 @pytest.fixture(scope="session")
+def sources():
+    """Each source file, by its path inside the installed package."""
+    four = [ROOT / name for name in ("agents", "batch", "model", "server")]
+    package = ROOT / "src" / "reflexive_dsge"
+    found = {file.relative_to(ROOT): file for folder in four for file in folder.rglob("*.py")}
+    return {file.relative_to(package): file for file in package.rglob("*.py")} | found
+
+
+@pytest.fixture(scope="session")
 def surveys():
     """The folder of real surveys, which CI must have."""
     folder = Path(os.environ.get("RDSGE_SURVEYS", ROOT.parent / "shared" / "data"))

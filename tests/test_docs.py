@@ -65,13 +65,12 @@ def test_the_readme_lists_every_page():
     assert all(page.relative_to(ROOT).as_posix() in text_of(PAGES[0]) for page in PAGES[1:])
 
 
-def test_the_examples_in_docstrings_run():
-    sources = [file for file in ROOT.glob("*/**/*.py") if not file.is_relative_to(ROOT / "tests")]
+def test_the_examples_in_docstrings_run(sources):
     attempted = 0
-    for file in sources:
-        parts = file.relative_to(ROOT).with_suffix("").parts
-        if (ROOT / parts[0] / "__init__.py").exists() and ">>> " in text_of(file):
-            name = ".".join(["reflexive_dsge", *(p for p in parts if p not in ("api", "__init__"))])
+    for path, file in sources.items():
+        if ">>> " in text_of(file):
+            name = ".".join(["reflexive_dsge", *path.with_suffix("").parts])
+            name = name.removesuffix(".__init__")
             outcome = doctest.testmod(importlib.import_module(name))
             assert not outcome.failed, name
             attempted += outcome.attempted

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple, get_origin
 import numpy as np
 
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.arrays import Floats
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import real_number, whole_number
+from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import real_number, whole_number
 
 _FIELDS = Parameters.model_fields
 NAMES = (*_FIELDS, "mu")

@@ -11,9 +11,9 @@ import numpy as np
 from reflexive_dsge.batch.design.axes import NAMES, axis_values, kind_of_parameter, parse_span
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import PARTS
-from reflexive_dsge.ground.arrays import Floats
-from reflexive_dsge.ground.errors import InputError, suggest
-from reflexive_dsge.ground.validation import whole_number
+from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.validation import whole_number
 
 DESIGNS = ("grid", "sobol", "lhs", "saltelli")
 MAX_POINTS = 1_000_000

@@ -11,11 +11,11 @@ from reflexive_dsge.batch.design.own_code import content_digest
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters, check_network_law
 from reflexive_dsge.core.shocks import given_series
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.simulation.experiment import Experiment, check_interventions
-from reflexive_dsge.simulation.start import Past
+from reflexive_dsge.simulation.start import Resumable
 from reflexive_dsge.society.skills import check_skills
 from reflexive_dsge.society.society import as_network, society_for, with_households
+from reflexive_dsge.utils.errors import InputError
 
 _FIXED_BY = {
     "skills": {"households", "mean_skill", "gini", "mu", "skill_law"}
@@ -46,7 +46,7 @@ def check_part(name: str, content: Any) -> Any:
 
 
 def _check_start(start: Any) -> Any:
-    if isinstance(start, Past | os.PathLike) or (
+    if isinstance(start, Resumable | os.PathLike) or (
         isinstance(start, str) and start not in ("boom", "crisis")
     ):
         raise InputError(

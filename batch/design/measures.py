@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError, suggest
 from reflexive_dsge.simulation.run import Run
+from reflexive_dsge.utils.errors import InputError, suggest
 
 MEASURES = {name: f"reflexive_dsge.analysis.{name}" for name in ("delta", "moments")}
 

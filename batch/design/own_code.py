@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.fingerprint import surroundings
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.fingerprint import surroundings
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 

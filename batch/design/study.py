@@ -25,20 +25,20 @@ from reflexive_dsge.core.parameters import (
     overlay,
 )
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import whole_number
 from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.simulation.interventions.idle import on_a_schedule
 from reflexive_dsge.simulation.interventions.kinds import check_starts
-from reflexive_dsge.simulation.interventions.lulls import on_a_schedule
 from reflexive_dsge.simulation.record import Recording
 from reflexive_dsge.simulation.run import Run
 from reflexive_dsge.simulation.start import Start
 from reflexive_dsge.society.society import NetworkSource, SkillSource, Society, society_bytes
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import whole_number
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from reflexive_dsge.ground.paths import PathLike
+    from reflexive_dsge.utils.paths import PathLike
 
 MAX_RUNS = 100_000_000
 

@@ -9,8 +9,6 @@ from reflexive_dsge.batch.design.inputs import digest, is_data
 from reflexive_dsge.core.parameters import overlay
 from reflexive_dsge.core.parts import PARTS
 from reflexive_dsge.core.presets import preset_values
-from reflexive_dsge.ground.errors import InputError, suggest
-from reflexive_dsge.ground.paths import PathLike, as_path
 from reflexive_dsge.simulation.interventions.tables import REPLICATES, STEPS, from_tables
 from reflexive_dsge.store.settings import (
     INPUT_FILES,
@@ -19,6 +17,8 @@ from reflexive_dsge.store.settings import (
     pop_understood,
     read_layer,
 )
+from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.paths import PathLike, as_path
 
 _STUDY_KEYS = ("vary", "points", "design", "samples", "replicates", "measures")
 _PYTHON_KEYS = (*PARTS, "background", "history", "history_households")

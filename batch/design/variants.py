@@ -16,10 +16,10 @@ from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 from reflexive_dsge.batch.design.inputs import check_part, refuse_fixed
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import BACKGROUND, PARTS, Intervention
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import real_number, whole_number
 from reflexive_dsge.simulation.experiment import Experiment, check_interventions
 from reflexive_dsge.simulation.interventions.tables import kind_of
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import real_number, whole_number
 
 
 class Point(NamedTuple):

@@ -13,10 +13,10 @@ from reflexive_dsge.batch.design.study import Study
 from reflexive_dsge.batch.storage.parts import SPARES
 from reflexive_dsge.core.run_length import steps_left_out
 from reflexive_dsge.core.seeds import resolve_seed
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.version import NUMBERS_VERSION
 from reflexive_dsge.store import output
 from reflexive_dsge.store.formats import Format
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.version import NUMBERS_VERSION
 
 FORMAT = Format("study", 1)
 MANIFEST, SPARE_MANIFEST = "study.json", f"{SPARES}/study.spare"

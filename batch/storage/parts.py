@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from reflexive_dsge.store.output import atomic
-from reflexive_dsge.store.patience import patiently
+from reflexive_dsge.store.retry import retry_while_held
 
 RUNS, SPARES = "runs", ".spares"
 PART_ROWS, PART_BYTES = 2000, 8_000_000
@@ -53,7 +53,9 @@ def read_parts(
                 fate = "are being run again" if repair else "are left out until the study resumes"
                 warnings.warn(f"{path} and its spare are damaged. Its runs {fate}.", stacklevel=2)
                 if repair:
-                    patiently(path.replace, spare_path(folder, number).with_suffix(".damaged"))
+                    retry_while_held(
+                        path.replace, spare_path(folder, number).with_suffix(".damaged")
+                    )
                 continue
             warnings.warn(f"{path} is damaged. Its runs come from its spare copy.", stacklevel=2)
             if repair:
@@ -63,7 +65,7 @@ def read_parts(
 
 def _read(path: Path, columns: Sequence[str] | None) -> pa.Table | None:
     try:
-        content = patiently(path.read_bytes)  # at once, because a writer may replace the file
+        content = retry_while_held(path.read_bytes)  # whole, as a writer may replace it
     except FileNotFoundError:
         return None
     try:

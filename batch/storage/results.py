@@ -13,9 +13,9 @@ from reflexive_dsge.batch.design.study import Study
 from reflexive_dsge.batch.storage.manifest import MANIFEST, read_manifest
 from reflexive_dsge.batch.storage.parts import read_parts
 from reflexive_dsge.batch.storage.store import FAILURES, stored_runs
-from reflexive_dsge.ground.errors import InputError, suggest
-from reflexive_dsge.ground.paths import PathLike, as_path
-from reflexive_dsge.ground.validation import listed
+from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.validation import listed
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ from reflexive_dsge.batch.design.axes import LISTS, NAMES, WHOLE, WORDS, tidy
 from reflexive_dsge.batch.design.study import point_key
 from reflexive_dsge.batch.workers.tasks import Result
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 _TYPES = {bool: pa.bool_(), int: pa.int64(), str: pa.string()}
 _TYPES |= {list: pa.list_(pa.int64()), np.ndarray: pa.list_(pa.float64())}

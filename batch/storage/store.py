@@ -14,12 +14,12 @@ from reflexive_dsge.batch.storage import parts
 from reflexive_dsge.batch.storage.manifest import MANIFEST, Manifest, read_manifest
 from reflexive_dsge.batch.storage.rows import to_table
 from reflexive_dsge.batch.workers.tasks import Result
-from reflexive_dsge.ground.arrays import Flags
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.paths import PathLike
 from reflexive_dsge.store import output
 from reflexive_dsge.store.locking import locked
-from reflexive_dsge.store.patience import remedy
+from reflexive_dsge.store.retry import remedy
+from reflexive_dsge.utils.arrays import Flags
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.paths import PathLike
 
 FAILURES = "failures.csv"
 DERIVED: tuple[str, ...] = (
@@ -33,7 +33,7 @@ DERIVED += ("policy_effects.csv", "best_settings.csv", "policy_effects.png")
 """What `rdsge sweep` makes of the runs."""
 
 # Writing waits for so many times as long as the last write took, but at most for a second.
-_PATIENCE, _MOST_WAIT = 40, 1.0
+_WORK_PER_WRITE, _MOST_WAIT = 40, 1.0
 
 
 class Store:
@@ -64,7 +64,7 @@ class Store:
             self.failures.append(to_table(bad, self._axes))
             self._note_failures()
         now = time.monotonic()
-        self._due = now + min(_PATIENCE * (now - started), _MOST_WAIT)
+        self._due = now + min(_WORK_PER_WRITE * (now - started), _MOST_WAIT)
 
     def _keep(self, table: pa.Table) -> None:
         self.tables.append(table)

@@ -13,9 +13,9 @@ from typing import Any, Self
 from uuid import uuid4
 
 from reflexive_dsge.batch.workers.dispatch import WorkerDied
-from reflexive_dsge.batch.workers.envelope import seal
-from reflexive_dsge.batch.workers.venue import Venue
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.batch.workers.options import WorkerOptions
+from reflexive_dsge.batch.workers.serialization import serialize_call
+from reflexive_dsge.utils.errors import InputError
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS, _REMIND_SECONDS = 1.0, 600
@@ -32,7 +32,7 @@ _ALL_GONE = (
 class Cluster:
     """Use as a context manager. A client that was passed in is left open."""
 
-    def __init__(self, venue: Venue, task_bytes: int = 0) -> None:
+    def __init__(self, worker_options: WorkerOptions, task_bytes: int = 0) -> None:
         """`task_bytes` is the most that a task or its result may hold, as far as is known."""
         try:
             import distributed
@@ -41,19 +41,19 @@ class Cluster:
                 "Running on a cluster needs Dask. Install the cluster extra: "
                 "pip install '.[cluster]' in the project's folder."
             ) from None
-        self._own = (client := venue.client) is None
+        self._own = (client := worker_options.client) is None
         if not self._own and not isinstance(client, distributed.Client):
             raise InputError(f"client is a {type(client).__name__}. Give a distributed.Client.")
         if not self._own and (client.status != "running" or client.asynchronous):
             raise InputError("client is closed or asynchronous. Give an open, blocking Client.")
-        self._client = _connect(venue.scheduler) if self._own else client
-        self._venue, self._task_bytes = venue, max(task_bytes, 1)
+        self._client = _connect(worker_options.scheduler) if self._own else client
+        self._worker_options, self._task_bytes = worker_options, max(task_bytes, 1)
         self._target_seconds = _target_seconds(self._client)
         self._pending: set[Any] = set()
         self._closed = threading.Event()
         self._count = sum(self._client.nthreads().values())
         if not self._count:
-            venue.remark("The cluster has no workers yet. Waiting for one.")
+            worker_options.remark("The cluster has no workers yet. Waiting for one.")
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._watch, daemon=True).start()
@@ -83,7 +83,7 @@ class Cluster:
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         self._require_connection()
-        call = seal(function, *arguments)
+        call = serialize_call(function, *arguments)
         self._task_bytes = max(self._task_bytes, len(call))
         with warnings.catch_warnings():
             # Scattered data would be lost with its worker, so a large society rides in the task.
@@ -116,7 +116,10 @@ class Cluster:
         """Where to find the first few workers that lack this version of the package."""
         with suppress(Exception):  # the message can do without
             replies = self._client.run(
-                pickle.loads, seal(bool), on_error="return", callback_timeout=_CONNECT_SECONDS
+                pickle.loads,
+                serialize_call(bool),
+                on_error="return",
+                callback_timeout=_CONNECT_SECONDS,
             )
             if unfit := sorted(at for at, reply in replies.items() if isinstance(reply, Exception)):
                 return f" ({', '.join(unfit[:3])}{', ...' * (len(unfit) > 3)})"
@@ -133,10 +136,14 @@ class Cluster:
             if self._closed.is_set():
                 return
             if bool(count) != bool(self._count):
-                self._venue.remark("A worker has joined the cluster." if count else _ALL_GONE)
+                self._worker_options.remark(
+                    "A worker has joined the cluster." if count else _ALL_GONE
+                )
                 told = time.monotonic()
             elif not count and time.monotonic() > told + _REMIND_SECONDS:
-                self._venue.remark("The cluster still has no workers. Check its jobs and logs.")
+                self._worker_options.remark(
+                    "The cluster still has no workers. Check its jobs and logs."
+                )
                 told = time.monotonic()
             self._count = count
 

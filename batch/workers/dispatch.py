@@ -7,7 +7,7 @@ from threading import Event
 from typing import Any, Protocol
 
 from reflexive_dsge.batch.design.own_code import pack
-from reflexive_dsge.batch.workers.plan import Order, Plan
+from reflexive_dsge.batch.workers.scheduling import Order, TaskQueue
 from reflexive_dsge.batch.workers.tasks import Reply, Result, Task, failed, perform, warm_up
 
 _TICK_SECONDS, _LOT = 0.1, 100
@@ -32,21 +32,21 @@ class Workers(Protocol):
         """Wait for a future's value. Raises `WorkerDied`, or an `OSError` that ends the study."""
 
 
-def run_here(plan: Plan) -> Iterator[list[Result]]:
+def run_here(task_queue: TaskQueue) -> Iterator[list[Result]]:
     """Results as they come, from this process alone."""
-    while (order := plan.next(seconds=1.0)) is not None:
+    while (order := task_queue.next(seconds=1.0)) is not None:
         reply = Reply()
         try:
-            reply = perform(plan.job, order.task, reply)
+            reply = perform(task_queue.job, order.task, reply)
         except KeyboardInterrupt:
             yield reply.results
             raise
-        yield plan.accept(order, reply)
+        yield task_queue.accept(order, reply)
 
 
-def run_on(workers: Workers, plan: Plan, seconds: float) -> Iterator[list[Result]]:
+def run_on(workers: Workers, task_queue: TaskQueue, seconds: float) -> Iterator[list[Result]]:
     """Results as they come, and an empty list now and then. `seconds` is the work in all."""
-    job = pack(plan.job)
+    job = pack(task_queue.job)
     # One worker compiles, and the others find its machine code in the cache.
     if not (yield from _alone(workers, warm_up)) and not (yield from _alone(workers, warm_up)):
         raise ChildProcessError("The workers die as they start. Try --workers 1 (workers=1).")
@@ -59,7 +59,7 @@ def run_on(workers: Workers, plan: Plan, seconds: float) -> Iterator[list[Result
         length = min(max(0.3, count / 100), max(seconds / count / 16, 0.005))
         # In small lots, so that finished runs are stored while a long queue fills.
         for _ in range(0 if suspects else min(workers.backlog(length) - len(running), _LOT)):
-            if (order := plan.next(length, seconds / count / 4)) is None:
+            if (order := task_queue.next(length, seconds / count / 4)) is None:
                 break
             future = workers.submit(perform, job, order.task)
             running[future] = order
@@ -67,7 +67,7 @@ def run_on(workers: Workers, plan: Plan, seconds: float) -> Iterator[list[Result
         if not running:
             if not suspects:
                 return
-            yield from _one_by_one(workers, plan, job, suspects)
+            yield from _one_by_one(workers, task_queue, job, suspects)
             suspects = []
             continue
         try:
@@ -77,7 +77,7 @@ def run_on(workers: Workers, plan: Plan, seconds: float) -> Iterator[list[Result
             continue
         order = running.pop(future)
         try:
-            results = plan.accept(order, workers.result(future))
+            results = task_queue.accept(order, workers.result(future))
         except WorkerDied:
             suspects.append(order)
         else:
@@ -85,7 +85,7 @@ def run_on(workers: Workers, plan: Plan, seconds: float) -> Iterator[list[Result
 
 
 def _one_by_one(
-    workers: Workers, plan: Plan, job: bytes, suspects: list[Order]
+    workers: Workers, task_queue: TaskQueue, job: bytes, suspects: list[Order]
 ) -> Iterator[list[Result]]:
     """Repeat lost tasks alone, and run by run if need be, so that only a deadly run fails."""
     queue = deque(suspects)
@@ -98,7 +98,7 @@ def _one_by_one(
                 queue.extend(Order(Task([run])) for run in runs)
                 continue
             reply = Reply(failed(runs[0], _DEATH), society_error=_DEATH)
-        yield plan.accept(order, reply)
+        yield task_queue.accept(order, reply)
 
 
 def _alone(

@@ -18,9 +18,9 @@ from typing import Any, Self
 import psutil
 
 from reflexive_dsge.batch.workers.dispatch import WorkerDied
-from reflexive_dsge.batch.workers.plan import Remaining
-from reflexive_dsge.ground.garbage import collect_rarely
-from reflexive_dsge.ground.memory import available_bytes
+from reflexive_dsge.batch.workers.scheduling import Remaining
+from reflexive_dsge.utils.garbage import collect_rarely
+from reflexive_dsge.utils.memory import available_bytes
 
 START_SECONDS = 1.0
 """About what a new worker needs to import and to load the compiled step."""

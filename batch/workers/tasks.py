@@ -14,7 +14,6 @@ from reflexive_dsge.batch.design.variants import Point, Variants, afresh
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import BASELINE, PARTS, is_policy_axis
 from reflexive_dsge.core.run_length import steps_left_out
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.kernel.lanes import LANES
 from reflexive_dsge.kernel.side_by_side import FEWEST_ECONOMIES
 from reflexive_dsge.simulation.experiment import Experiment
@@ -23,6 +22,7 @@ from reflexive_dsge.simulation.record import Recording
 from reflexive_dsge.simulation.run import Run
 from reflexive_dsge.simulation.simulate import run_experiment
 from reflexive_dsge.society.society import Society, build_society
+from reflexive_dsge.utils.errors import InputError
 
 _RESERVED = {*NAMES, *PARTS, "point", "luck", "replicate", "error", "crisis_histogram"}
 _FACTS = {"steps", "burn_in", "seed", "crisis_histogram", "households", "degree"}

@@ -24,14 +24,14 @@ _TOPICS = {
     "Policy": "policy interventions comparisons",
     "Studies": "batch studies replicates critical labelled",
     "Estimation": "estimation",
-    "Forecasts": "futures forecasts",
+    "Forecasts": "forecasting forecasts",
     "Phases": "phases equilibrium",
     "Surveys and calibration": "surveys empirical calibration",
     "Your own files": "files",
     "Mesa": "agents model",
     "Dashboard": "server",
     "Replication": "replication",
-    "Simulation": "core society simulation store crises ground",
+    "Simulation": "core society simulation store crises utils",
 }
 _PROTOCOLS = "SkillLaw", "NetworkLaw", "ShockLaw", "Behaviour", "Intervention"
 

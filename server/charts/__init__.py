@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from PIL import Image, ImageColor
 
-from reflexive_dsge.ground.arrays import Flags, Floats
+from reflexive_dsge.utils.arrays import Flags, Floats
 
 SIDE = 10_000
 Panel = dict[str, Any]

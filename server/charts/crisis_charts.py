@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from reflexive_dsge.core import columns
-from reflexive_dsge.ground.arrays import Floats, Integers
 from reflexive_dsge.report import style
 from reflexive_dsge.server.charts import Axis, Chart, Panel, numbers, percent, plain, power_of_ten
 from reflexive_dsge.server.visitor.recording import Recording, Statistics
 from reflexive_dsge.simulation.run import global_crises
 from reflexive_dsge.simulation.tally import HISTOGRAM_BINS
+from reflexive_dsge.utils.arrays import Floats, Integers
 
 SKILL_AXIS = Axis(0, 100, "Skill percentile", ticks=(0, 25, 50, 75, 100))
 SHARE_AXIS = Axis(0, 1.02, "Share x_<", ticks=(0, 0.5, 1), show=percent)

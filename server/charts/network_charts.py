@@ -4,14 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from reflexive_dsge.core.equations import perceived
-from reflexive_dsge.ground.arrays import Floats, Integers
+from reflexive_dsge.model.equations import perceived
 from reflexive_dsge.report import style
 from reflexive_dsge.server.charts import Axis, Chart, Panel, table
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.history import evenly_ranked
 from reflexive_dsge.simulation.population import Population
 from reflexive_dsge.society.society import Society
+from reflexive_dsge.utils.arrays import Floats, Integers
 
 MOST_EDGES, _MOST_NEIGHBOURS_LISTED = 2000, 6
 _ROUNDS = 12

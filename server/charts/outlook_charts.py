@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.core.columns import by_decile
-from reflexive_dsge.futures.result import Forecast
+from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.report import style
 from reflexive_dsge.server.charts import Axis, Chart, Panel, numbers, power_of_ten, text
 from reflexive_dsge.server.charts.crisis_charts import (

@@ -15,12 +15,12 @@ from matplotlib.path import Path
 from PIL import Image
 
 from reflexive_dsge.core.columns import CRISIS_FRACTION, GLOBAL_CRISIS_LEVEL
-from reflexive_dsge.ground.arrays import Floats
 from reflexive_dsge.report import style
 from reflexive_dsge.server.charts import SIDE, Panel
 from reflexive_dsge.server.charts.network_charts import positions
 from reflexive_dsge.server.visitor.recording import RASTER_STEPS, Recording
 from reflexive_dsge.simulation.run import global_crises
+from reflexive_dsge.utils.arrays import Floats
 
 MOST_FRAMES, _MARGIN, _FRAME_MILLISECONDS = 80, 10, 250
 _drawing = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads

@@ -119,7 +119,7 @@ def _policy(session: Session, window: int) -> list[Panel]:
 def _real(session: Session, window: int) -> list[Panel]:
     recording, plan = session.recordings[0], session.plan
     society, statistics = recording.economy.population.society, recording.statistics()
-    read = [as_named(each, plan.settings) for each in session.run.ground.understood]
+    read = [as_named(each, plan.settings) for each in session.run.inputs.understood]
     if plan.fit is not None:
         read = [
             plan.fit.summary["verdict"]["headline"],

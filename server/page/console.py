@@ -6,7 +6,6 @@ from typing import Any
 
 from reflexive_dsge.core.parameters import Parameters, symbol
 from reflexive_dsge.core.presets import PRESETS
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.server.charts import outlook_charts, pictures
 from reflexive_dsge.server.charts.network_charts import household_near
 from reflexive_dsge.server.charts.views import VIEWS, WINDOWS, caption
@@ -17,10 +16,11 @@ from reflexive_dsge.server.visitor import downloads, links, real
 from reflexive_dsge.server.visitor.outlook import Outlook
 from reflexive_dsge.server.visitor.pace import FRAME_SECONDS, SPEEDS, Crowd, Pace
 from reflexive_dsge.server.visitor.recording import SERIES_STEPS
-from reflexive_dsge.server.visitor.session import CONTRASTS, PATIENCE, Session
+from reflexive_dsge.server.visitor.session import CONTRASTS, TIME_LIMIT, Session
 from reflexive_dsge.server.visitor.typed import choices, show_value
 from reflexive_dsge.server.visitor.uploads import LARGEST_FILE, as_named
 from reflexive_dsge.store.settings import INPUT_FILES
+from reflexive_dsge.utils.errors import InputError
 
 TABS = sorted([*VIEWS, "Outlook"], key=lambda view: view == "Real")
 _SHOWING_STEPS = 200
@@ -136,7 +136,7 @@ class Console:
             page |= {"household": session.household} if self.view == "Network" else {}
             page |= self.outlook.chosen if self.view == "Outlook" else {}
             link = None if "link" in session.errors else links.write_link(session.plan, page)
-            limits = {"patience": PATIENCE, "largest_file": LARGEST_FILE}
+            limits = {"time_limit": TIME_LIMIT, "largest_file": LARGEST_FILE}
             self._shell = {"answered": self._answered, "link": link} | limits
         return self._shell
 
@@ -203,7 +203,7 @@ class Console:
             for economy in (each.economy for each in session.recordings)
             if not economy.population.society.settled
         ]
-        doubts += [as_named(text, run.plan.settings) for text in run.ground.warnings]
+        doubts += [as_named(text, run.plan.settings) for text in run.inputs.warnings]
         notices += [{"text": text, "role": "status"} for text in doubts]
         coming = [each for each in run.recordings[0].events if each.step == session.time + 1]
         if coming and not self.playing and self.view != "Outlook":

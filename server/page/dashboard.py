@@ -5,12 +5,12 @@ from typing import Any
 import solara
 
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.server.page.console import Console
 from reflexive_dsge.server.page.widgets import Board, Controls, Shell, Toolbar, stylesheet
 from reflexive_dsge.server.visitor.real import plan_from
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.web.privacy import silence_solara
+from reflexive_dsge.utils.errors import InputError
 
 silence_solara()
 

@@ -71,7 +71,7 @@ def _dated(session: Session, measure: Any) -> str:
 
 
 def outlook_forms(outlook: Outlook) -> list[Form]:
-    labels = {"horizon": "Steps ahead", "futures": "Futures"}
+    labels = {"horizon": "Steps ahead", "futures": "PathSimulator"}
     fields = [_field(name, labels[name], size) for name, size in outlook.sizes.items()]
     remark = "From the step at which the run is paused, with its policies and with fresh luck."
     form = {"name": "outlook", "title": "What may come", "fields": fields, "remark": remark}

@@ -5,7 +5,7 @@
     <jupyter-widget v-for="child in children" :key="child" :widget="child"></jupyter-widget>
     <p v-if="busy" class="rd-sign rd-busy" role="status"><i></i>Working… {{ waited }} s.
       <template v-if="waited >= 2">A large network, a long replay or a forecast is given up after
-        {{ state.patience }} s, and new code is first compiled. What you press meanwhile is done next.</template>
+        {{ state.time_limit }} s, and new code is first compiled. What you press meanwhile is done next.</template>
     </p>
     <p v-else-if="copied" class="rd-sign" role="status">{{ copied }}</p>
   </div>

@@ -12,14 +12,14 @@ from urllib.parse import parse_qsl, urlencode
 
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.files.options import OPTIONS
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import whole_number
 from reflexive_dsge.server.visitor import uploads
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.typed import read_value
-from reflexive_dsge.simulation.interventions.kinds import Measure
+from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
 from reflexive_dsge.simulation.interventions.tables import to_table
 from reflexive_dsge.store.settings import INPUT_FILES
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import whole_number
 
 LONGEST_LINK = 50_000
 PAGE_KEYS = ("view", "window", "speed", "household", "horizon", "futures")
@@ -96,7 +96,7 @@ def _text(value: Any) -> str:
     return "true" if value is True else "" if value is None else str(value)
 
 
-def _spell(measure: Measure) -> str:
+def _spell(measure: TimedIntervention) -> str:
     table, usual = to_table(measure), {each.name: each.default for each in fields(measure)}
     kind, changes = table.pop("kind"), table.pop("parameters", {})
     own = {key: value for key, value in table.items() if value != usual[key]} | changes

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from reflexive_dsge.core.parameters import symbol
 from reflexive_dsge.core.run_length import DEFAULT_BURN_IN
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.recording import Event, Recording
 from reflexive_dsge.server.visitor.typed import show_value
-from reflexive_dsge.simulation.interventions.kinds import Change, ForcedShock, Measure
+from reflexive_dsge.simulation.interventions.kinds import Change, ForcedShock, TimedIntervention
 from reflexive_dsge.simulation.interventions.ledger import Ledger
 from reflexive_dsge.simulation.interventions.tables import kind_of
+from reflexive_dsge.utils.errors import InputError
 
 _STEPS_AT_ONCE, _MOST_NAMED = 100, 3
 
@@ -21,7 +21,7 @@ class Lockstep:
     """All that is done to the economies is an intervention, so `simulate` can do the very same."""
 
     def __init__(self, plan: Plan) -> None:
-        plan, self.ground, *economies = plan.begin()
+        plan, self.inputs, *economies = plan.begin()
         dates = () if plan.fit is None else plan.fit.data.dates
         self.recordings = [Recording(each, dates) for each in economies]
         """The visitor's own society, and the second one of Compare."""
@@ -51,7 +51,7 @@ class Lockstep:
         self._afresh = self._fresh_counts()
         self._arm()
 
-    def swap(self, old: Measure, new: Measure) -> None:
+    def swap(self, old: TimedIntervention, new: TimedIntervention) -> None:
         """Let `new` take over the memory of what `old` has done."""
         for recording in self.recordings:
             for clock in Ledger.of(recording.economy).clocks:
@@ -98,7 +98,7 @@ class Lockstep:
             recording.economy.interventions = [*self._inherited, *due]
 
 
-def _matters(measure: Measure, step: int) -> bool:
+def _matters(measure: TimedIntervention, step: int) -> bool:
     """Whether it must be asked about this step. With nothing to ask, steps are far quicker."""
     last = measure.end or math.inf
     if measure.duration and not measure.every and measure.trigger is None:
@@ -110,7 +110,7 @@ def _matters(measure: Measure, step: int) -> bool:
     return step <= last + 1  # one more, in which it is undone
 
 
-def _events(measures: tuple[Measure, ...]) -> list[Event]:
+def _events(measures: tuple[TimedIntervention, ...]) -> list[Event]:
     """One for each step in which anything begins."""
     words: dict[int, list[str]] = {}
     for each in measures:

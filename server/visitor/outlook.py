@@ -6,14 +6,14 @@ from functools import cache
 from typing import Any
 
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.futures.forecast import HORIZON, forecast
-from reflexive_dsge.futures.result import Forecast
-from reflexive_dsge.futures.script import follows_a_script
-from reflexive_dsge.ground.validation import whole_number
+from reflexive_dsge.forecasting.forecast import HORIZON, forecast
+from reflexive_dsge.forecasting.result import Forecast
+from reflexive_dsge.forecasting.schedule import follows_a_schedule
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.typed import read_value
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.interventions.kinds import Change
+from reflexive_dsge.utils.validation import whole_number
 
 FUTURES, FUTURES_ONE_BY_ONE = 2000, 400
 """By default. With a trigger, mobility or class shocks, each takes several times as long."""
@@ -93,7 +93,7 @@ class Outlook:
 
 
 def _is_quick(start: Any) -> bool:
-    return not isinstance(start, Economy) or follows_a_script(start)
+    return not isinstance(start, Economy) or follows_a_schedule(start)
 
 
 @cache

@@ -8,20 +8,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters
-from reflexive_dsge.ground.errors import InputError, suggest
 from reflexive_dsge.policy.scenario import Scenario
 from reflexive_dsge.server.visitor.sources import (
     FIXED_BY,
-    Ground,
-    ground_for,
+    Inputs,
+    inputs_for,
     refuse_fixed,
     without,
 )
 from reflexive_dsge.server.visitor.typed import with_value
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.experiment import Experiment
-from reflexive_dsge.simulation.interventions.kinds import Change, Measure
+from reflexive_dsge.simulation.interventions.kinds import Change, TimedIntervention
 from reflexive_dsge.store.settings import Settings
+from reflexive_dsge.utils.errors import InputError, suggest
 
 MOST_MEASURES = 200
 CONTRASTS = tuple(
@@ -42,9 +42,9 @@ Contrast = tuple[str, Any]
 class Plan:
     settings: Settings
     """As they are at the start. `steps` is where the page opens."""
-    background: tuple[Measure, ...] = ()
+    background: tuple[TimedIntervention, ...] = ()
     """Hits and changes, which happen with or without the policy."""
-    policy: tuple[Measure, ...] = ()
+    policy: tuple[TimedIntervention, ...] = ()
     chosen_contrast: Contrast | None = None
     past: Any = None
     """A fit whose history is played, or a run to go on from."""
@@ -102,26 +102,26 @@ class Plan:
         change = (Change(start=step, parameters=values),) if values else ()
         return replace(self, background=rest + change)
 
-    def begin(self) -> tuple[Self, Ground, Economy, Economy]:
+    def begin(self) -> tuple[Self, Inputs, Economy, Economy]:
         """Both societies at their start, and this plan with the size that its files give it."""
         if self.past is None:
-            ground = ground_for(self.settings)
-            plan, first = self.with_settings(params=ground.params), self._economy(ground)
+            inputs = inputs_for(self.settings)
+            plan, first = self.with_settings(params=inputs.params), self._economy(inputs)
         elif self.fit is not None:
-            plan, ground, first = self, Ground(self.settings.params), self.fit.replay().at_start()
+            plan, inputs, first = self, Inputs(self.settings.params), self.fit.replay().at_start()
         else:
-            plan, ground, first = self, Ground(self.settings.params), self.past.final_economy()
+            plan, inputs, first = self, Inputs(self.settings.params), self.past.final_economy()
         other = plan.second(first)
         if self.past is None:
             with _of_the_second():
-                return plan, ground, first, self._economy(ground_for(other.settings))
+                return plan, inputs, first, self._economy(inputs_for(other.settings))
         if plan.contrast[0] not in SOCIETY_PARAMETERS:
             (second := first.copy()).set_parameters(other.settings.params)
-            return plan, ground, first, second
+            return plan, inputs, first, second
         # Another society has no such past. It sets out from the boom, and meets the same shocks.
-        second = self._economy(ground_for(other.settings))
+        second = self._economy(inputs_for(other.settings))
         second.shocks, second.tally = copy.deepcopy((first.shocks, first.tally))
-        return plan, ground, first, second
+        return plan, inputs, first, second
 
     def second(self, first: Economy) -> Self:
         """The plan of the second society. Making it checks the changes for both."""
@@ -146,18 +146,20 @@ class Plan:
             second.params_at(math.inf)
         return second
 
-    def _economy(self, ground: Ground) -> Economy:
+    def _economy(self, inputs: Inputs) -> Economy:
         experiment = Experiment(
-            ground.params,
+            inputs.params,
             self.settings.burn_in,
-            shocks=ground.shocks,
-            society=ground.society,
+            shocks=inputs.shocks,
+            society=inputs.society,
             start="crisis" if self.settings.from_crisis else None,
         )
         return experiment.begin(self.seed)
 
 
-def _apart_from(name: str, measures: tuple[Measure, ...]) -> tuple[Measure, ...]:
+def _apart_from(
+    name: str, measures: tuple[TimedIntervention, ...]
+) -> tuple[TimedIntervention, ...]:
     """Without the changes of one parameter."""
     kept = []
     for each in measures:

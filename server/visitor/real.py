@@ -9,19 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from reflexive_dsge.files.options import OPTIONS, InputOptions
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.sources import without
 from reflexive_dsge.server.visitor.typed import check_size, read_value
 from reflexive_dsge.server.visitor.uploads import Arrival
-from reflexive_dsge.simulation.start import Past
+from reflexive_dsge.simulation.start import Resumable
 from reflexive_dsge.store import runs
 from reflexive_dsge.store.settings import INPUT_FILES, Settings, read_layer
 from reflexive_dsge.surveys.cache import table_path
 from reflexive_dsge.surveys.country import country_parameters
 from reflexive_dsge.surveys.gdp import describe_basis
 from reflexive_dsge.surveys.reading import read_surveys
+from reflexive_dsge.utils.errors import InputError
 
 _MOST_REPLAYED = 10**9
 """Household-steps, which take a few seconds."""
@@ -36,7 +36,7 @@ def plan_from(start: Any) -> Plan:
         start = _stored_in(Path(start))
     if hasattr(start, "replay"):
         return Plan(replace(start.settings, params=check_size(start.params)), past=start)
-    if not isinstance(start, Past):
+    if not isinstance(start, Resumable):
         raise InputError(f"start is a {type(start).__name__}. Give a fit, a run, or its folder.")
     if isinstance(start, runs.StoredRun) and start.repeats:
         plan = Plan.from_layers(read_layer(start.folder / runs.SETTINGS))

@@ -8,13 +8,13 @@ import numpy as np
 
 from reflexive_dsge.core.columns import COLUMNS, CRISIS_FRACTION
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.arrays import Flags, Floats, Integers
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.history import History, evenly_ranked
-from reflexive_dsge.simulation.interventions.lulls import Lull
+from reflexive_dsge.simulation.interventions.idle import IdleSteps
 from reflexive_dsge.simulation.run import global_crises
 from reflexive_dsge.simulation.summary import crisis_statistics
 from reflexive_dsge.simulation.tally import Tally
+from reflexive_dsge.utils.arrays import Flags, Floats, Integers
 
 SERIES_STEPS = 20_000
 RASTER_STEPS, RASTER_HOUSEHOLDS = 1000, 400
@@ -71,13 +71,13 @@ class Recording:
         """Take the steps in compiled stretches, between which interventions act."""
         economy, last = self.economy, self.time + steps
         while self.time < last:
-            lull = Lull.begin(economy, last - self.time)
-            if lull.steps == 1:
+            idle = IdleSteps.begin(economy, last - self.time)
+            if idle.steps == 1:
                 economy.finish_step()
                 self.note()
             else:
-                self._run_on(lull.steps)
-                lull.end(economy)
+                self._run_on(idle.steps)
+                idle.end(economy)
 
     def _run_on(self, steps: int) -> None:
         economy, people, last = self.economy, self.economy.population, self.time + steps

@@ -8,9 +8,6 @@ from typing import Any
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters, check_parameters
 from reflexive_dsge.core.presets import PRESETS, preset
 from reflexive_dsge.core.seeds import resolve_seed
-from reflexive_dsge.ground.deadline import deadline
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import real_number, whole_number
 from reflexive_dsge.server.visitor.lockstep import Lockstep
 from reflexive_dsge.server.visitor.plan import CONTRASTS, Contrast, Plan
 from reflexive_dsge.server.visitor.recording import Recording
@@ -20,12 +17,15 @@ from reflexive_dsge.server.visitor.uploads import as_named
 from reflexive_dsge.simulation.interventions.kinds import ForcedShock
 from reflexive_dsge.simulation.interventions.tables import from_table
 from reflexive_dsge.store.settings import INPUT_FILES, Settings
+from reflexive_dsge.utils.deadline import deadline
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import real_number, whole_number
 
 __all__ = ["CONTRASTS", "Contrast", "Session"]
 
 OPENING_STEPS = 1000
 LARGEST_HIT = 20.0
-PATIENCE = 20.0
+TIME_LIMIT = 20.0
 """Seconds to wait for a new network, or a replay. Size does not tell how long they take."""
 _UNSETTLED = (
     "This network was still settling after {:g} seconds. Raise mixing, lower degree, or use rdsge "
@@ -99,13 +99,13 @@ class Session:
         usual = run.first_step + OPENING_STEPS if run.last_step == float("inf") else run.last_step
         goal = max(min(step or plan.settings.steps or usual, run.last_step), run.first_step + 1)
         run.advance(1)  # off the clock, since a first step may have to be compiled
-        run.advance(goal - run.time, PATIENCE)
+        run.advance(goal - run.time, TIME_LIMIT)
         if run.trouble:
             raise InputError(run.trouble)
         self.run, self.household = run, run.plan.settings.params.households // 2
         if run.time < goal:
             self.errors["page"] = (
-                f"Replaying was given up after {PATIENCE:g} seconds, at step {run.time:,} of "
+                f"Replaying was given up after {TIME_LIMIT:g} seconds, at step {run.time:,} of "
                 f"{goal:,}. Press Play to go on: the later hits and changes are still to come."
             )
 
@@ -218,10 +218,10 @@ class Session:
     def attempt(self, control: str, too_slow: str = _UNSETTLED) -> Iterator[None]:
         self.errors = {}
         try:
-            with deadline(PATIENCE):
+            with deadline(TIME_LIMIT):
                 yield
         except TimeoutError:
-            self.errors = {control: too_slow.format(PATIENCE)}
+            self.errors = {control: too_slow.format(TIME_LIMIT)}
         except InputError as error:
             self.errors = {control: as_named(str(error), self.opening.settings)}
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters
 from reflexive_dsge.files.options import OPTIONS
-from reflexive_dsge.ground.arrays import Floats
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.server.visitor.typed import check_size
 from reflexive_dsge.society.society import Society, society_for, society_key, with_households
 from reflexive_dsge.store.settings import INPUT_FILES, Settings
+from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.errors import InputError
 
 FIXED_BY = {
     "skills": {"gini", "mean_skill", "skill_law", "tail_index", "minimum_share", "decile_shares"},
@@ -25,7 +25,7 @@ _reading = threading.Lock()  # all threads share the machinery of warnings
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class Inputs:
     params: Parameters
     society: Society | None = None
     shocks: Floats | None = None
@@ -33,18 +33,18 @@ class Ground:
     warnings: tuple[str, ...] = ()
 
 
-def ground_for(settings: Settings) -> Ground:
+def inputs_for(settings: Settings) -> Inputs:
     """Visitors who ask for the same society share it."""
     params = settings.params
     shape = dict(zip(sorted(SOCIETY_PARAMETERS), society_key(params), strict=True))
-    found = _ground(replace(settings, params=Parameters(**shape), steps=None, title=None))
+    found = _inputs(replace(settings, params=Parameters(**shape), steps=None, title=None))
     if found.params.households != params.households:
         params = params.replace(households=found.params.households, degree=found.params.degree)
     return replace(found, params=params)
 
 
 @lru_cache(maxsize=16)
-def _ground(settings: Settings) -> Ground:
+def _inputs(settings: Settings) -> Inputs:
     params = settings.params
     asked = Parameters.model_construct(households=params.households, mean_skill=params.mean_skill)
     read, understood, doubts = _read(replace(settings, params=asked, seed=None, burn_in=None))
@@ -58,7 +58,7 @@ def _ground(settings: Settings) -> Ground:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The network had not settled")  # the page says so
         params, society = society_for(params, settings.seed, skills, network)
-    return Ground(params, society, read.get("shocks"), understood, doubts)
+    return Inputs(params, society, read.get("shocks"), understood, doubts)
 
 
 @lru_cache(maxsize=16)

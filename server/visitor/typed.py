@@ -6,8 +6,8 @@ import numpy as np
 
 from reflexive_dsge.core.columns import decile_bounds
 from reflexive_dsge.core.parameters import Parameters, check_network_law
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.society.society import Society
+from reflexive_dsge.utils.errors import InputError
 
 MOST_HOUSEHOLDS, MOST_DEGREE, MOST_LINKS = 10_000, 50, 100_000
 _LONGEST_TEXT, _LONGEST_WHOLE_NUMBER = 400, 40

@@ -12,8 +12,8 @@ import tempfile
 import threading
 from pathlib import Path
 
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.store.settings import INPUT_FILES, Settings
+from reflexive_dsge.utils.errors import InputError
 
 LARGEST_FILE, LARGEST_STORE = 10 * 2**20, 200 * 2**20
 _KEY = re.compile(r"[0-9a-f]{20}")

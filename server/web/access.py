@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
-from reflexive_dsge.ground.errors import InputError
-from reflexive_dsge.ground.validation import whole_number
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.validation import whole_number
 
 USUAL_VISITORS = 50
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_][a-z0-9_.-]*))(?::\d{1,5})?")

@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from reflexive_dsge.server.web import scripts
 from reflexive_dsge.server.web.access import Access
 from reflexive_dsge.server.web.messages import Screen
-from reflexive_dsge.server.web.seats import Seats
+from reflexive_dsge.server.web.visitor_limit import VisitorLimit
 
 _SOCKET = re.compile(r"/jupyter/api/kernels/([\w-]{1,64})/channels")
 _SCRIPTS = "/_solara/cdn/"
@@ -35,7 +35,7 @@ class Gate:
 
     def __init__(self, app: ASGIApp, access: Access, any_widget: bool) -> None:
         self._app, self._access, self._any_widget = app, access, any_widget
-        self._seats = Seats(access.max_visitors)
+        self._visitors = VisitorLimit(access.max_visitors)
         self._told: set[str] = set()
         self._no_scripts: Refusal | None = None
 
@@ -148,13 +148,13 @@ class Gate:
                 self._tell("message", "Ignored a message that the page itself does not send.")
             return frame
 
-        async with self._seats.taken_by(found[1]):
+        async with self._visitors.taken_by(found[1]):
             await self._app(request.scope, receive_screened, send)
 
     def _check_room(self, kernel: str | None = None) -> None:
-        if not self._seats.has_room(kernel):
+        if not self._visitors.has_room(kernel):
             reason = (
-                f"The dashboard is full: --max-visitors is {self._seats.most}. "
+                f"The dashboard is full: --max-visitors is {self._visitors.most}. "
                 "A page that waits opens as soon as another is closed."
             )
             raise Refusal(503, reason, "full")

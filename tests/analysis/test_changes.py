@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reflexive_dsge.analysis.changes import recession_gap, relative_change
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 
 @pytest.mark.parametrize(

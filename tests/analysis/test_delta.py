@@ -5,9 +5,9 @@ import pytest
 
 from reflexive_dsge.analysis.delta import DEFINITIONS, KEYS, delta_name, recording, statistics
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.simulation.simulate import simulate
 from reflexive_dsge.society.society import build_society
+from reflexive_dsge.utils.errors import InputError
 
 PARAMS = Parameters(households=60, mixing=100)
 FORMULAS = {

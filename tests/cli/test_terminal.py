@@ -142,7 +142,7 @@ def test_symbols_are_spelt_out(text, spelt):
 
 
 def test_every_symbol_of_the_commands_has_a_spelling(root):
-    for file in [*root.glob("cli/**/*.py"), root / "core/parameters.py"]:
+    for file in [*root.glob("src/*/cli/**/*.py"), *root.glob("src/*/core/parameters.py")]:
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
                 spelt = node.value.encode("ascii", SPELL_OUT)

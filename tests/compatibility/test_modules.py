@@ -1,20 +1,44 @@
 """Every module of a release still imports under the path that it had."""
 
 import importlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+from reflexive_dsge import moved
 from reflexive_dsge.core import columns, network, parts
 
-RELEASED = Path(__file__).with_name("modules-1.txt").read_text(encoding="utf-8").split()
+LISTS = sorted(Path(__file__).parent.glob("modules-*.txt"))
+RELEASED = {name for file in LISTS for name in file.read_text(encoding="utf-8").split()}
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_a_released_module_imports_as_the_one_that_is_in_use(name):
-    module = importlib.import_module(name)
-    assert module is importlib.import_module(module.__spec__.name)
-    assert module.__file__
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_each_released_module_imports_as_the_one_that_is_in_use():
+    assert len(RELEASED) > 400
+    for name in sorted(RELEASED):
+        module = importlib.import_module(name)
+        assert module is importlib.import_module(module.__spec__.name), name
+        assert module.__file__, name
+
+
+def test_an_old_import_warns_at_the_users_line():
+    program = "import reflexive_dsge\nfrom reflexive_dsge.ground.interrupt import Patience"
+    done = subprocess.run([sys.executable, "-P", "-c", program], capture_output=True, text=True)
+    assert done.returncode == 0
+    said = [line for line in done.stderr.splitlines() if line.startswith("<string>:2: Deprecation")]
+    assert "ground.interrupt is now reflexive_dsge.utils.interrupt" in said[1]
+    assert "Patience is now reflexive_dsge.utils.interrupt.DeferredInterrupt" in said[2]
+
+
+def test_each_renamed_class_is_found_under_its_old_name():
+    for path, names in moved.RENAMED.items():
+        module = importlib.import_module(f"reflexive_dsge.{path}")
+        for old, new in names.items():
+            with pytest.warns(DeprecationWarning, match=f"{old} is now"):
+                assert getattr(module, old).__name__ == new.rpartition(":")[2]
+        assert not hasattr(module, "never_there")
 
 
 def test_the_modules_that_the_docs_name_have_what_they_had():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import reflexive_dsge as rd
-from reflexive_dsge.core.version import NUMBERS_VERSION
+from reflexive_dsge.utils.version import NUMBERS_VERSION
 
 PINNED = Path(__file__).with_name(f"numbers-{NUMBERS_VERSION}.json")
 CASES = json.loads(PINNED.read_text(encoding="utf-8"))

@@ -50,7 +50,9 @@ def test_a_new_page_is_listed_typeset_and_found_with_no_outside_request(build, r
     rig = runpy.run_path(str(root / "tests" / "server" / "rig.py"))
     if reason := rig["why_not"]():
         (pytest.fail if os.environ.get("RDSGE_REQUIRE_BROWSER") else pytest.skip)(reason)
-    done = build("A zeppelin costs $12, or $15 if $a < b$. See [this](../core/lorenz.py).")
+    done = build(
+        "A zeppelin costs $12, or $15 if $a < b$. See [this](../src/reflexive_dsge/core/lorenz.py)."
+    )
     assert done.returncode == 0, done.stderr
 
     files = partial(SimpleHTTPRequestHandler, directory=tmp_path / "build" / "site")

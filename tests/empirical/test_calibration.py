@@ -14,10 +14,10 @@ from reflexive_dsge.empirical.evidence import survey_evidence
 from reflexive_dsge.empirical.published import compare_with_paper, paper_table
 from reflexive_dsge.empirical.regression import regress
 from reflexive_dsge.empirical.synthetic import simulate_surveys
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.simulation.simulate import simulate
 from reflexive_dsge.store.output import json_text
 from reflexive_dsge.surveys.reading import read_surveys
+from reflexive_dsge.utils.errors import InputError
 
 SMALL = Parameters(households=50, mixing=100)
 GRID = {"beta1": [0.1, 0.9], "beta2": [0.1, 0.9]}

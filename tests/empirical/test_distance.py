@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from reflexive_dsge.empirical.distance import Target
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 POINTS = 240
 SITES = np.arange(POINTS)

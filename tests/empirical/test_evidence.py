@@ -8,9 +8,9 @@ from scipy import stats
 from reflexive_dsge.empirical.evidence import survey_evidence
 from reflexive_dsge.empirical.points import survey_points
 from reflexive_dsge.empirical.regression import regress
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.store.output import json_text
 from reflexive_dsge.surveys.reading import read_surveys
+from reflexive_dsge.utils.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -38,7 +38,7 @@ def test_the_memory_script_prints_a_row_for_each_share(root, capsys):
 def test_the_study_finds_more_crises_under_larger_shocks(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
-    runs = runpy.run_path(root / "examples" / "batch_study.py", run_name="__main__")["runs"]
+    runs = runpy.run_path(root / "batch/batch_run_study.py", run_name="__main__")["runs"]
     chance = runs.pivot_table("global_crisis_probability", "sigma", "c0")
     assert chance.shape == (6, 2)
     assert (chance.loc[2.0] > chance.loc[1.0]).all() and (chance.loc[0.25] == 0).all()

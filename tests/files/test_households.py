@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from reflexive_dsge.files.households import read_households, read_shocks, read_skills
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

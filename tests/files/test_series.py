@@ -5,7 +5,7 @@ from scipy.signal import detrend
 
 from reflexive_dsge.files.series.reading import read_series
 from reflexive_dsge.files.series.units import detrended, to_logs
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from reflexive_dsge.files import decoding
 from reflexive_dsge.files.tables import read_table
-from reflexive_dsge.ground.errors import InputError
+from reflexive_dsge.utils.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

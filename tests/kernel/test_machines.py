@@ -43,11 +43,10 @@ def test_a_processor_with_no_wide_vectors_gives_the_same_numbers(tmp_path):
 @pytest.mark.parametrize("has_user_cache", [True, False])
 def test_nothing_need_be_written_beside_the_source(tmp_path, root, has_user_cache):
     package, cache = tmp_path / "reflexive_dsge", tmp_path / "cache"
-    for name in ("api", "ground", "core", "kernel", "society", "simulation"):
-        target = package if name == "api" else package / name
-        shutil.copytree(root / name, target, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(root / "src/reflexive_dsge", package, ignore=lambda *_: ["__pycache__"])
+    for file in list(package.rglob("__init__.py")):
         # A file in a folder's place refuses all, where permissions would not stop the superuser.
-        (target / "__pycache__").touch()
+        file.with_name("__pycache__").touch()
     if not has_user_cache:
         cache.touch()
     before = sorted(package.rglob("*"))

@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import expit
 
 import reflexive_dsge as rd
-from reflexive_dsge.core import equations as reference
 from reflexive_dsge.core.columns import by_decile
 from reflexive_dsge.kernel import layout
 from reflexive_dsge.kernel.logistic import falling_logistic
+from reflexive_dsge.model import equations as reference
 
 BY_HAND = [
     [0.6082201996, 1.2164403991, 2.4328807982, 4.8657615965],

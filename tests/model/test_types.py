@@ -53,7 +53,7 @@ def program():
 @pytest.mark.slow
 def test_mypy_refuses_just_what_is_wrong(root, tmp_path):
     pytest.importorskip("mypy")
-    if not (root / ".links").is_dir():
+    if not (root / "src/reflexive_dsge/model").is_dir():
         pytest.skip("start.py has not linked the package")
     lines = program()
     (tmp_path / "user.py").write_text("\n".join(lines), encoding="utf-8")

@@ -4,13 +4,13 @@ from scipy.stats import norm
 
 import reflexive_dsge as rd
 from reflexive_dsge.batch.design.study import replicate_seed
-from reflexive_dsge.batch.workers.venue import Venue
+from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.replication import design, threshold
 from reflexive_dsge.replication.lab import Lab
 
 
 def lab(**changes):
-    return Lab(design.QUICK, {"households": 50} | changes, 1, Venue(1, progress=False))
+    return Lab(design.QUICK, {"households": 50} | changes, 1, WorkerOptions(1, progress=False))
 
 
 def test_with_the_feedback_off_the_tail_is_that_of_the_normal_law(monkeypatch):

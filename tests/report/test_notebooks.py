@@ -74,9 +74,9 @@ def test_every_plot_and_result_shows_by_itself(rdsge, tmp_path):
         )
 
 
-def test_every_figure_is_made_in_the_one_place_that_lets_it_show(root):
-    files = [file for each in root.glob("*/__init__.py") for file in each.parent.rglob("*.py")]
-    makers = [
-        file for file in files if re.search(r"Figure\(|import.*pyplot", file.read_text("utf-8"))
-    ]
-    assert makers == [root / "report" / "style.py"]
+def test_every_figure_is_made_in_the_one_place_that_lets_it_show(sources):
+    makes = re.compile(r"Figure\(|import.*pyplot")
+    makers = {
+        path.as_posix() for path, file in sources.items() if makes.search(file.read_text("utf-8"))
+    }
+    assert makers == {"report/style.py", "batch/batch_run_study.py"}  # the latter is for copying

@@ -14,9 +14,9 @@ from reflexive_dsge.report import style
 
 
 @pytest.fixture(autouse=True)
-def patience(monkeypatch):
+def time_limit(monkeypatch):
     """A busy machine must not make the dashboard give up."""
-    monkeypatch.setattr("reflexive_dsge.server.visitor.session.PATIENCE", 600)
+    monkeypatch.setattr("reflexive_dsge.server.visitor.session.TIME_LIMIT", 600)
 
 
 @pytest.fixture(scope="session")

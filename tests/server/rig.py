@@ -27,9 +27,9 @@ SOLARA_RUN = ["-m", "solara", "run", "--host=127.0.0.1", "--port=0", "--no-open"
 SOLARA_RUN += ["--no-check-version"]
 
 
-def serve_with_patience(seconds):
+def serve_with_time_limit(seconds):
     """As `RDSGE_SERVE`, but slow work is given up after so many seconds."""
-    code = f"import reflexive_dsge.server.visitor.session as s; s.PATIENCE = {seconds}; "
+    code = f"import reflexive_dsge.server.visitor.session as s; s.TIME_LIMIT = {seconds}; "
     return ["-c", code + "from reflexive_dsge.cli.main import main; main()", *RDSGE_SERVE[2:]]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import reflexive_dsge as rd
-from reflexive_dsge.core import equations
+from reflexive_dsge.model import equations
 
 BASE = rd.Parameters(households=60, sigma=1.1)
 RNG = np.random.default_rng(0)

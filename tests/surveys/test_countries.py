@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.surveys.country import country_parameters
 from reflexive_dsge.surveys.names import country_key, iso_code
 from reflexive_dsge.surveys.reading import read_surveys
+from reflexive_dsge.utils.errors import InputError
 
 # All figures here are invented.
 PIP = """country_name,country_code,reporting_year,reporting_level,welfare_type,mean,gini,decile1,decile10,reporting_gdp

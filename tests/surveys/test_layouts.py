@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from reflexive_dsge.empirical.evidence import survey_evidence
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.surveys.reading import read_surveys
+from reflexive_dsge.utils.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,9 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from reflexive_dsge.ground.errors import InputError
 from reflexive_dsge.surveys.country import CountryYear, country_parameters
 from reflexive_dsge.surveys.reading import read_surveys
+from reflexive_dsge.utils.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

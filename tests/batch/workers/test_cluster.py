@@ -14,13 +14,13 @@ import pytest
 import reflexive_dsge as rd
 from reflexive_dsge.batch.storage.parts import part_numbers, read_parts
 from reflexive_dsge.batch.workers.cluster import Cluster
-from reflexive_dsge.batch.workers.venue import Venue
+from reflexive_dsge.batch.workers.options import WorkerOptions
 
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 WITHOUT = "sys.modules['reflexive_dsge'] = None"
 BROKEN = "sys.modules['numba'] = None"
-OTHER = "import reflexive_dsge.ground.version as v; v.VERSION = '0.0.1'"
+OTHER = "import reflexive_dsge.utils.version as v; v.VERSION = '0.0.1'"
 
 
 @pytest.fixture
@@ -126,11 +126,11 @@ def test_an_unfit_worker_that_joins_later_fails_no_run(tmp_path, cluster, start,
 
 @pytest.mark.slow
 def test_the_queue_grows_with_the_cluster_but_not_beyond_memory(cluster):
-    with Cluster(Venue(scheduler=cluster[1])) as small:
+    with Cluster(WorkerOptions(scheduler=cluster[1])) as small:
         assert small.backlog(seconds=0.5) * 0.5 == 4 * 5  # Dask aims at five seconds of work
         small.submit(len, bytes(25_000_000))
         assert small.backlog(seconds=0.5) == 9
-    with Cluster(Venue(scheduler=cluster[1]), task_bytes=10**9) as large:
+    with Cluster(WorkerOptions(scheduler=cluster[1]), task_bytes=10**9) as large:
         assert large.backlog(seconds=0.5) == 2
 
 

@@ -4,11 +4,11 @@ from scipy import integrate, stats
 from statsmodels.tsa.ar_model import AutoReg
 
 import reflexive_dsge as rd
-from reflexive_dsge.core.equations import step
 from reflexive_dsge.estimation.inference import errors
 from reflexive_dsge.estimation.inference.likelihood import Likelihood, Sample
 from reflexive_dsge.estimation.inference.priors import parse_prior
 from reflexive_dsge.estimation.inference.unknowns import UNKNOWNS
+from reflexive_dsge.model.equations import step
 
 PARAMS = rd.Parameters(households=40, mixing=0.1)
 SOCIETY = rd.build_society(PARAMS, seed=1)

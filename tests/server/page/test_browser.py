@@ -42,7 +42,7 @@ def surveys(tmp_path_factory):
 def server(browser, rig, surveys):
     log = surveys.with_name("log.txt")
     flags = "--seed", SEED, "--households", 400, "--data", surveys
-    with rig.serving([*rig.serve_with_patience(600), *flags], log) as url:
+    with rig.serving([*rig.serve_with_time_limit(600), *flags], log) as url:
         yield url, log
 
 
@@ -313,7 +313,7 @@ def test_no_key_press_is_lost_and_a_change_shows_its_effect(page):
 def test_a_stored_run_is_shown_and_slow_work_has_a_sign(rig, visit, rdsge, shows, tmp_path):
     flags = "--households", 40, "--mixing", 0.00001, "--steps", 60, "--seed", SEED, "--from-crisis"
     assert rdsge("run", *flags, "--summary-only", "--out", "stored").returncode == 0
-    with rig.serving([*rig.serve_with_patience(4), "stored"], log := tmp_path / "log.txt") as url:
+    with rig.serving([*rig.serve_with_time_limit(4), "stored"], log := tmp_path / "log.txt") as url:
         page = visit(url, log)
         show(page, "Real")
         shows(page, rd.Parameters(households=40, mixing=0.00001), 60, start="crisis")
@@ -335,7 +335,7 @@ def test_a_stored_run_is_shown_and_slow_work_has_a_sign(rig, visit, rdsge, shows
 def test_the_command_takes_a_country_and_a_users_network(rig, visit, surveys, shows, tmp_path):
     nx.write_gml(ring := nx.cycle_graph(50), file := tmp_path / "ring.gml")
     flags = "--data", surveys, "--country", "Aria", "--network", file, "--seed", SEED
-    with rig.serving([*rig.serve_with_patience(600), *flags], log := tmp_path / "log.txt") as url:
+    with rig.serving([*rig.serve_with_time_limit(600), *flags], log := tmp_path / "log.txt") as url:
         page = visit(url, log)
         show(page, "Real")
         page.wait_for_url(re.compile("network=served"))
@@ -441,7 +441,7 @@ def test_charts_are_saved_as_pictures_and_a_crisis_as_an_animation(page, tmp_pat
 def test_the_outlook_is_the_librarys_forecast(page):
     enter(page, "sigma", "0.4")
     show(page, "Outlook")
-    page.get_by_label("Futures").fill("500")
+    page.get_by_label("PathSimulator").fill("500")
     enter(page, "Steps ahead", "8")
     expect(page.locator('[data-panel="about"]')).to_contain_text("500 futures of 8 steps")
     run = rd.simulate(PARAMS, 1000, SEED)
@@ -506,7 +506,7 @@ def test_a_fitted_history_is_played_with_dates_and_a_policy(rig, visit, tmp_path
     fit = rd.estimate(
         None, rd.Parameters(households=50), 1, last=1985, free=free, posterior=False, out=folder
     )
-    with rig.serving([*rig.serve_with_patience(600), folder], log := tmp_path / "log.txt") as url:
+    with rig.serving([*rig.serve_with_time_limit(600), folder], log := tmp_path / "log.txt") as url:
         page = visit(url, log)
         expect(page.locator(".rd-clock")).to_have_text("Date 1985Q4")
         expect(page.locator('[data-panel="raster"] .rd-x-tick').first).to_have_text("1959Q1")

@@ -115,7 +115,7 @@ def test_a_bad_link_is_explained_and_changes_nothing(console, link, reason):
 
 def test_a_replay_that_takes_too_long_keeps_the_rest_for_later(monkeypatch):
     console = Console(Session(SMALL, 3))
-    monkeypatch.setattr("reflexive_dsge.server.visitor.session.PATIENCE", 0)
+    monkeypatch.setattr("reflexive_dsge.server.visitor.session.TIME_LIMIT", 0)
     console.act(
         "open", "households=40&mixing=0.3&seed=3&steps=900&background=shock~size:-9~start:500"
     )

@@ -59,6 +59,6 @@ def test_a_coming_change_counts_in_the_page_and_in_the_library(console):
 def test_too_large_or_too_slow_a_forecast_is_explained(console, monkeypatch):
     console.act("outlook", {"horizon": "101"})
     assert "100 or less" in console.session.errors["outlook"]
-    monkeypatch.setattr("reflexive_dsge.server.visitor.session.PATIENCE", 0)
+    monkeypatch.setattr("reflexive_dsge.server.visitor.session.TIME_LIMIT", 0)
     console.act("view", "Outlook")
     assert "still running" in console.session.errors["outlook"] and console.outlook.ahead is None

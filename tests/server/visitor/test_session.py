@@ -179,7 +179,7 @@ def test_a_refusal_names_its_control_and_keeps_the_run(refusing, action, values,
 
 
 def test_a_network_that_takes_too_long_is_given_up(session, monkeypatch):
-    monkeypatch.setattr("reflexive_dsge.server.visitor.session.PATIENCE", 0)
+    monkeypatch.setattr("reflexive_dsge.server.visitor.session.TIME_LIMIT", 0)
     session.set_parameter("mixing", "0.001")
     assert "still settling" in session.errors["mixing"] and session.params == SMALL
 

@@ -1,1 +1,0 @@
-"""What the model is: its parameters, its equations, its shocks and what it records."""

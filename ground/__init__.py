@@ -1,1 +1,0 @@
-"""Errors, checks, progress and compiling: the ground floor, which knows no economics."""

@@ -1,1 +1,0 @@
-"""The step of `core.equations` as compiled code, and the vectors that make it fast."""

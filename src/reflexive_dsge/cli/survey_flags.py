@@ -1,0 +1,60 @@
+"""The flags that say how survey files are read."""
+
+from typing import Annotated, Any
+
+import typer
+
+from reflexive_dsge.utils.errors import InputError
+
+_PANEL = "Survey files"
+
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=NAME",
+        help="Which column or indicator holds what, as in gini=gini_disp. Roles include country, "
+        "year, gini, gdp, mean, decile1 to decile10 (shares), and c10 and c90 (levels of the "
+        "bottom and top deciles). It can be repeated.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        help="Keep only the survey rows with this value. It can be repeated.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Coverage = Annotated[
+    str | None,
+    typer.Option(
+        help="Surveys to take: national (the default), urban, rural, or widest for each country.",
+        rich_help_panel=_PANEL,
+    ),
+]
+
+
+def survey_reading(
+    column: list[str] | None, where: list[str] | None, coverage: str | None
+) -> dict[str, Any]:
+    """The keywords of `read_surveys`, for those of the flags that were typed."""
+    keywords = {
+        "columns": _pairs("--column", column or [], "gini=gini_disp"),
+        "where": _pairs("--where", where or [], "source=Eurostat"),
+        "coverage": coverage and coverage.lower(),
+    }
+    return {name: value for name, value in keywords.items() if value}
+
+
+def _pairs(flag: str, typed: list[str], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in typed:
+        name, _, value = map(str.strip, text.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag} {text!r} is not understood. Write it like {flag} {example}.")
+        if pairs.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives {name} twice. Keep one.")
+    return pairs

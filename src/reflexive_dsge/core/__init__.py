@@ -1,0 +1,1 @@
+"""What every part of the package shares: parameters, shocks, networks and recorded columns."""

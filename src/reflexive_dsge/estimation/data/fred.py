@@ -1,0 +1,37 @@
+"""A series from FRED, the database of the Federal Reserve Bank of St. Louis."""
+
+import os
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from reflexive_dsge.estimation.data.observations import Observations
+from reflexive_dsge.estimation.data.tables import observe_table
+from reflexive_dsge.utils.errors import InputError
+
+URL = "https://fred.stlouisfed.org/graph/fredgraph.csv"
+US_CONSUMPTION = "A794RX0Q048SBEA"
+"""Real personal consumption expenditures per head, by quarter."""
+
+
+def observe_fred(series: str, **layout: Any) -> Observations:
+    """`RDSGE_FRED_URL` names another address that answers as FRED does, such as a mirror."""
+    from reflexive_dsge.surveys.fetch import download
+
+    if not isinstance(series, str) or not re.fullmatch(r"\w{1,64}", series.strip(), re.ASCII):
+        raise InputError(f"fred = {series!r} is no series of FRED. Give one like {US_CONSUMPTION}.")
+    series = series.strip().upper()
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, f"{series}.csv")
+        download(f"{os.environ.get('RDSGE_FRED_URL', URL)}?id={series}", file)
+        with file.open("rb") as reply:
+            if not reply.readline(200).strip().upper().endswith(b"," + series.encode()):
+                raise ConnectionError(
+                    f"FRED sent no table of {series}. Check that name, or save the series from a "
+                    "browser and name that file."
+                )
+        found = observe_table(file, **layout)
+    note = f"The series {series} of FRED, Federal Reserve Bank of St. Louis."
+    return replace(found, title=f"FRED {series}", notes=(note,))

@@ -1,0 +1,147 @@
+"""Writing results: whole or not at all, never over an earlier one unasked, with text as text."""
+
+from __future__ import annotations
+
+import glob
+import json
+import os
+import secrets
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from reflexive_dsge.store.locking import confirm_lock
+from reflexive_dsge.store.retry import retry_while_held
+from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.paths import PathLike, as_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def claim_folder(folder: PathLike, names: Iterable[str] = (), *, overwrite: bool = False) -> Path:
+    """Make sure, before any work, that the files `names` can be written into `folder`."""
+    path = as_path("out", folder)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        # Not `tempfile`: Windows' refusal makes it try two billion other names (CPython 66305).
+        probe = _hidden(path / "probe")
+        probe.touch(exist_ok=False)
+        discard_draft(probe)
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write into {path}: {cause}. Choose another folder.") from None
+    taken = [name for name in names if (path / name).exists()]
+    if taken and not overwrite:
+        raise InputError(
+            f"{path} already holds {taken[0]}. Choose another folder, or pass --overwrite "
+            "(overwrite=True in Python)."
+        )
+    return path
+
+
+def fresh_folder(stem: str) -> Path:
+    """Create and return `results/STEM-K` with the first free K."""
+    parent = claim_folder("results")
+    number = 1
+    while True:
+        try:
+            (parent / f"{stem}-{number}").mkdir()
+        except FileExistsError:
+            number += 1
+        else:
+            return parent / f"{stem}-{number}"
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a hidden path to write to, which replaces `path` only if the block succeeds."""
+    draft = _hidden(path)
+    try:
+        yield draft
+        with retry_while_held(lambda: draft.open("r+b")) as written:
+            os.fsync(written.fileno())
+        confirm_lock(path)
+        retry_while_held(draft.replace, path)
+    finally:
+        discard_draft(draft)
+
+
+def _hidden(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+
+
+def remove(path: Path) -> None:
+    """Remove a file if it is there, waiting for any program that holds it."""
+    retry_while_held(path.unlink, missing_ok=True)
+
+
+def discard_draft(draft: Path) -> None:
+    """A draft that stays does no harm, so it must neither stop the work nor hide an error."""
+    with suppress(OSError):
+        remove(draft)
+
+
+@contextmanager
+def together(folder: Path, *, replacing: Iterable[str] = ()) -> Iterator[Callable[[str], Path]]:
+    """`atomic` for several files: yield a function from a file's name to its hidden path.
+
+    Once all are written, those of `replacing` that were not written again are removed.
+    """
+    written = set()
+    with ExitStack() as drafts:
+
+        def draft(name: str) -> Path:
+            written.add(name)
+            return drafts.enter_context(atomic(folder / name))
+
+        yield draft
+        # Windows refuses to give a held file even its own name. Learning that before the first
+        # file is replaced keeps an earlier result from being mixed with this one.
+        for path in (folder / name for name in {*written, *replacing}):
+            if path.exists():
+                retry_while_held(path.replace, path)
+    for name in set(replacing) - written:
+        remove(folder / name)
+    for name in written:
+        for left_by_a_kill in folder.glob(f".{glob.escape(name)}.????????.tmp"):
+            discard_draft(left_by_a_kill)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+
+
+def json_text(content: Any) -> str:
+    """Strict JSON: a NaN is an error here, not a surprise for the reader."""
+    return json.dumps(content, indent=2, allow_nan=False, default=_jsonable)
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else dict(value)
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_text(path, json_text(content) + "\n")
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV without the index. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    safe = table.rename(columns=_inert)
+    for column in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = safe[column].map(_inert)
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _inert(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    write_text(path, csv_text(table))

@@ -1,0 +1,160 @@
+"""All that is needed to repeat a run, and its form as a TOML file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import tomli_w
+
+from reflexive_dsge.core.parameters import Parameters, overlay
+from reflexive_dsge.core.presets import preset_values
+from reflexive_dsge.core.run_length import check_run_length
+from reflexive_dsge.files.options import OPTION_KEYS, InputOptions
+from reflexive_dsge.files.understood import Understood
+from reflexive_dsge.store.formats import Format
+from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.validation import whole_number
+
+if TYPE_CHECKING:
+    from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
+
+FORMAT = Format("settings", 1)
+_SCHEDULE = ("background", "intervention")
+INPUT_FILES = ("skills", "network", "shocks")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Parameters, run length, seed and input files. What is None takes its default."""
+
+    params: Parameters = field(default_factory=Parameters)
+    steps: int | None = None
+    burn_in: int | None = None
+    seed: int | None = None
+    skills: Path | None = None
+    network: Path | None = None
+    shocks: Path | None = None
+    directed: bool = False
+    """Whether the edge list in `network` is directed."""
+    title: str | None = None
+    reading: InputOptions = field(default_factory=InputOptions)
+    understood: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What was made of each file, as results store it."""
+    schedule: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
+    """A scenario's tables `background` and `intervention`, if `of_one_run` found any."""
+    from_crisis: bool = False
+    """Whether step 0 is a crisis. Only `of_one_run` takes this key."""
+
+    @classmethod
+    def of_one_run(cls, *layers: Mapping[str, Any]) -> Settings:
+        """As `from_layers`, but a scenario is taken too: the run is the one with its policy."""
+        schedule = {name: each[name] for each in layers for name in _SCHEDULE if name in each}
+        ignored = (*_SCHEDULE, "replicates", "horizon") if schedule else ()
+        rest = [{k: v for k, v in each.items() if k not in ignored} for each in layers]
+        starts = [each.pop("from_crisis", False) for each in rest]
+        if not all(isinstance(each, bool) for each in starts):
+            raise InputError("from_crisis must be true or false.")
+        return replace(cls.from_layers(*rest), schedule=schedule, from_crisis=any(starts))
+
+    def parts_of_one_run(self) -> dict[str, Any]:
+        """The files' content, the schedule and the start, as keywords for `simulate`."""
+        start = "crisis" if self.from_crisis else None
+        return self.read_inputs() | {"interventions": self.interventions(), "start": start}
+
+    def interventions(self) -> list[TimedIntervention]:
+        """The schedule, in the order in which a policy's run has it."""
+        from reflexive_dsge.simulation.interventions.tables import from_tables
+
+        return [m for name in _SCHEDULE for m in from_tables(name, self.schedule.get(name, []))]
+
+    @classmethod
+    def from_layers(cls, *layers: Mapping[str, Any]) -> Settings:
+        """From flat mappings of keys, later ones winning, all on top of any `preset` among them."""
+        values = overlay(*({k: v for k, v in each.items() if v is not None} for each in layers))
+        if "preset" in values:
+            values = overlay(preset_values(values.pop("preset")), values)
+        understood = pop_understood(values)
+        own = {name: values.pop(name) for name in _OWN_KEYS if name in values}
+        reading = InputOptions(**{name: values.pop(name) for name in OPTION_KEYS if name in values})
+        known = [*Parameters.model_fields, "mu", "preset", *RUN_KEYS]
+        if unknown := [name for name in values if name not in known]:
+            raise InputError(f"Unknown key {unknown[0]!r}. {suggest(unknown[0], known)}")
+        for name in own.keys() & INPUT_FILES:
+            own[name] = as_path(name, own[name])
+        for name in own.keys() & {"steps", "burn_in", "seed"}:
+            own[name] = whole_number(name, own[name])
+        if "steps" in own:
+            check_run_length(own["steps"], own.get("burn_in"))
+        if not isinstance(own.get("directed", False), bool):
+            raise InputError(f"directed = {own['directed']!r} is refused. Give true or false.")
+        if own.get("directed") and "network" not in own:
+            raise InputError("directed describes an edge list. Give one as network.")
+        if not isinstance(own.get("title", ""), str):
+            raise InputError(f"title = {own['title']!r} is not text. Put it in quotes.")
+        reading.require_files(own)
+        return cls(Parameters(**values), **own, reading=reading, understood=understood)
+
+    def read_inputs(self, params: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The input files' content, as keywords for `simulate`. A study gives its own `params`."""
+        files = {name: getattr(self, name) for name in INPUT_FILES}
+        if not any(files.values()):
+            return {}
+        from reflexive_dsge.files.households import read_inputs
+
+        given = vars(self.params) | dict(params or {})
+        inputs = read_inputs(
+            files, self.reading, self.directed, given["households"], given["mean_skill"]
+        )
+        self.understood.update({name: each.record() for name, each in inputs.understood.items()})
+        return inputs.content
+
+    def to_toml(self, further: Mapping[str, Any] | None = None) -> str:
+        """Every parameter is spelled out, so that a later change of defaults cannot matter."""
+        own = {name: getattr(self, name) for name in _OWN_KEYS} | asdict(self.reading)
+        own["from_crisis"] = self.from_crisis
+        content = FORMAT.stamp() | {
+            name: value.as_posix() if isinstance(value, Path) else value
+            for name, value in own.items()
+            if value is not None and value is not False
+        }
+        content["parameters"] = self.params.model_dump(exclude_none=True)
+        return tomli_w.dumps(content | self.schedule | dict(further or {}))
+
+
+_OWN_KEYS = tuple(
+    each.name
+    for each in fields(Settings)
+    if each.name not in ("params", "reading", "understood", "schedule", "from_crisis")
+)
+RUN_KEYS = _OWN_KEYS + OPTION_KEYS
+"""The keys of a settings file that are no parameters."""
+
+
+def pop_understood(values: dict[str, Any]) -> dict[str, Any]:
+    """A layer that was made from a file, as from a survey, carries an account of that file."""
+    names = [name for name, value in values.items() if isinstance(value, Understood)]
+    return {name: values.pop(name).record() for name in names}
+
+
+def flatten(content: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """A TOML file's keys as one layer: `[parameters]` lifted, input paths taken from its folder."""
+    flat = dict(content)
+    table = flat.pop("parameters", {})
+    if not isinstance(table, dict):
+        raise InputError(f"parameters in {path} must be a table. Write [parameters] above them.")
+    if twice := sorted(flat.keys() & table.keys()):
+        raise InputError(f"{path} sets {twice[0]} twice. Keep one.")
+    flat |= table
+    for name in flat.keys() & INPUT_FILES:
+        flat[name] = path.parent / as_path(name, flat[name])
+    return flat
+
+
+def read_layer(path: PathLike) -> dict[str, Any]:
+    """A settings file as a layer for `Settings.from_layers`."""
+    file = as_path("config", path)
+    return flatten(FORMAT.read_toml(file), file)

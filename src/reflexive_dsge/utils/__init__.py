@@ -1,0 +1,1 @@
+"""Errors, checks, progress and compiling. Nothing here knows any economics."""

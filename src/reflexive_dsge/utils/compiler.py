@@ -1,0 +1,28 @@
+"""How this package's functions are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+from reflexive_dsge.utils.machine_code import MachineCode
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No compiled function allocates, so reference counting (`_nrt`) would be pure overhead.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, and keep the machine code on disk if any folder is writable."""
+    dispatcher: Any = njit(**_OPTIONS)(function)
+    if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
+        dispatcher._cache = MachineCode(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """Compile into each compiled caller."""
+    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+    options["no_cfunc_wrapper"] = True
+    return cast(Function, njit(**options)(function))
