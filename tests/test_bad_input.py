@@ -13,8 +13,8 @@ import pytest
 import typer
 
 import reflexive_dsge as rd
-from reflexive_dsge.cli.estimate_flags import reading_flags
 from reflexive_dsge.cli.main import app
+from reflexive_dsge.cli.reading_flags import reading_flags
 
 pytestmark = pytest.mark.slow
 

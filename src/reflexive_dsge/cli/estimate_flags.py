@@ -1,4 +1,4 @@
-"""The flags of `rdsge estimate` that say what is read, and what is fitted to it."""
+"""The flags of `rdsge estimate` that say what is fitted."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -13,47 +13,8 @@ from reflexive_dsge.core.presets import FITTED_SOCIETY
 from reflexive_dsge.utils.errors import InputError
 
 
-def _data(meaning: str, *flag: str) -> Any:
-    return typer.Option(*flag, help=meaning, rich_help_panel="Data")
-
-
 def _fitted(meaning: str, metavar: str | None = None) -> Any:
     return typer.Option(help=meaning, metavar=metavar, rich_help_panel="What is fitted")
-
-
-def reading_flags(
-    *,
-    column: Annotated[str | None, _data("The column of consumption.")] = None,
-    groups: Annotated[
-        str | None, _data("Columns of income groups of equal size, poorest first: q1,q2,q3,q4.")
-    ] = None,
-    population: Annotated[
-        str | None, _data("The column of population, if consumption is a total.")
-    ] = None,
-    unit: Annotated[
-        str | None,
-        _data(
-            "What the values are: level, log, growth (0.02), percent (growth of 2), "
-            "or change (from a fixed base)."
-        ),
-    ] = None,
-    date_column: Annotated[str | None, _data("The column of dates, or none.")] = None,
-    where: Annotated[str | None, _data("Keep only the rows with COLUMN=VALUE.")] = None,
-    first: Annotated[str | None, _data("The first date to fit, such as 1984Q1.")] = None,
-    last: Annotated[str | None, _data("The last date to fit.")] = None,
-    country: Annotated[
-        str | None,
-        _data(
-            "The country to take from a Penn World Table or a file of surveys; with no FILE, "
-            "from those of `rdsge data fetch`."
-        ),
-    ] = None,
-    welfare: Annotated[str | None, _data("Kind of survey: consumption or income.")] = None,
-    fred: Annotated[
-        str | None, _data("Download this FRED series, such as A794RX0Q048SBEA (US consumption).")
-    ] = None,
-) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
 
 
 def _model_flags(

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from reflexive_dsge.cli import options
-from reflexive_dsge.cli.estimate_flags import model_flags, pairs, reading_flags
+from reflexive_dsge.cli.estimate_flags import model_flags, pairs
+from reflexive_dsge.cli.reading_flags import reading_flags
 from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
 from reflexive_dsge.cli.terminal import inert, print_json, print_table, remark
 from reflexive_dsge.utils.errors import InputError
