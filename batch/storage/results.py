@@ -82,4 +82,6 @@ def _in_order(tables: list[pa.Table], points: Sequence[int] | np.ndarray) -> pd.
     wanted = pd.DataFrame({"point": points}).reset_index(names="place")
     rows = wanted.merge(found, on="point").sort_values(["place", "replicate"])["row"]
     frame: pd.DataFrame = table.take(rows.to_numpy()).to_pandas()
+    if "shock_process" in frame:  # A study resumed from an earlier release has rows without it.
+        frame["shock_process"] = frame["shock_process"].fillna("level")
     return frame

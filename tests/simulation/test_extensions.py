@@ -25,6 +25,7 @@ EXTENSIONS = [
     {"class_sigma": 0.4, "class_exponent": -0.5},
     {"network_law": "upward", "aspiration": 1.6, "status_weight": 1},
     {"mobility": 0.2, "mobility_reach": 0.3},
+    {"shock_process": "growth"},
 ]
 ALL_AT_ONCE = {
     name: value for each in [EXTENSIONS[0], *EXTENSIONS[4:]] for name, value in each.items()
@@ -94,7 +95,9 @@ def test_a_longer_run_extends_a_shorter_one_and_the_common_shock_keeps_its_strea
     short, long = (rd.simulate(SMALL.replace(**values), n, 1, burn_in=0).series for n in (20, 50))
     assert long[:21].equals(short)
     plain = rd.simulate(SMALL, 50, 1).series
-    assert long["shock"].equals(plain["shock"]) == ("shock_law" not in values)
+    assert long["shock"].equals(plain["shock"]) == values.keys().isdisjoint(
+        ["shock_law", "shock_process"]
+    )
 
 
 class Places(list):

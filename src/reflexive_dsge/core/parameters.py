@@ -87,6 +87,9 @@ class Parameters(BaseModel):
     gini_reference: float = _extension(
         0.375, "G_ref", "The Gini at which gini_link leaves c̄0 as it is.", ge=0.01, le=1
     )
+    shock_process: Literal["level", "growth"] = _extension(
+        "level", "", "What σ and η describe: with growth, productivity has a unit root."
+    )
     shock_law: Literal["normal", "student"] = _extension(
         "normal", "", "Distribution of shocks: student has fat tails and the same variance."
     )
@@ -130,6 +133,11 @@ class Parameters(BaseModel):
 
     def __setattr__(self, name: str, value: object) -> None:
         raise InputError(f"Parameters are frozen. Use params.replace({name}=...) for a copy.")
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # A pickle from an earlier release lacks the parameters that have been added since.
+        defaults = {name: field.default for name, field in type(self).model_fields.items()}
+        super().__setstate__(state | {"__dict__": defaults | state["__dict__"]})
 
     def __eq__(self, other: object) -> bool:
         # Pydantic would also compare which values were spelled out.

@@ -1,4 +1,11 @@
-"""Productivity shocks: ξ_t = η·ξ_(t−1) + √(1 − η²)·σ·ε_t."""
+"""Shocks to log productivity ξ. `shock_process` says whether its level or its growth is an AR(1).
+
+level      ξ_t = η·ξ_(t−1) + √(1 − η²)·σ·ε_t
+growth    Δξ_t = η·Δξ_(t−1) + √(1 − η²)·σ·ε_t
+
+Under "growth", ξ has a unit root: a shock lasts for ever, and σ is the standard deviation of Δξ.
+There is no drift, since a steady rate of growth is divided out of the model.
+"""
 
 import math
 from functools import cached_property
@@ -36,6 +43,19 @@ def _autoregress(draws: Floats, last: Floats, sigma: float, eta: float) -> None:
             draws[start + k] = min(max(last[k], -LARGEST_SHOCK), LARGEST_SHOCK)
 
 
+def shocks_from(draws: Floats, params: Parameters) -> Floats:
+    """The ξ that these innovations alone bring about, with the steps along the last axis."""
+    shocks = params.sigma * math.sqrt(1 - params.eta**2) * draws
+    for step in range(1, shocks.shape[-1]):
+        shocks[..., step] += params.eta * shocks[..., step - 1]
+    return shocks.cumsum(axis=-1) if params.shock_process == "growth" else shocks
+
+
+def _accumulate(start: float, changes: Floats) -> Floats:
+    """The level after each change. The sums are the same however the changes are batched."""
+    return np.cumsum(np.append(start, changes))[1:]
+
+
 def given_series(source: ArrayLike | ShockLaw | None) -> Floats | None:
     """A user's own ξ, checked; None where the shocks are drawn."""
     if source is None or callable(source):
@@ -57,6 +77,10 @@ class FixedDraws:
 class Shocks:
     """The economy-wide shock: drawn, or read from a given series. Drawing more extends it."""
 
+    # These have defaults here, because states that earlier releases stored lack them.
+    _growth = 0.0  # the latest Δξ, without the part that `hit` and `force` added
+    _lasting = 0.0  # what `hit` and `force` have added to ξ for good, under a unit root
+
     def __init__(self, seed: int, source: ArrayLike | ShockLaw | None = None) -> None:
         self._rng = generator(seed, Stream.SHOCKS)
         self._law = source if callable(source) else None
@@ -67,7 +91,10 @@ class Shocks:
         self._forced: float | None = None
 
     def hit(self, size: float) -> None:
-        """Add `size` to the next ξ. It fades at the rate η, and later luck is untouched."""
+        """Add `size` to the next ξ. Later luck is untouched.
+
+        It fades at the rate η. Under a unit root its part in growth does, and ξ stays shifted.
+        """
         self._impulse += real_number("shock", size, least=-LARGEST_SHOCK, most=LARGEST_SHOCK)
 
     def force(self, value: float) -> None:
@@ -105,14 +132,41 @@ class Shocks:
         """ξ for the next `count` steps."""
         self.require(count)
         if self.series is not None:
-            shocks = self.series[self._used : self._used + count].copy()
+            shocks = self._read(self.series, count)
+        elif params.shock_process == "growth":
+            shocks = self._wander(count, params)
         else:
             shocks = self._innovations(count, params)
             _autoregress(shocks, self._last, params.sigma, params.eta)
         self._used += count
-        if self._impulse or self._forced is not None:
-            self._add_impulse(shocks, params.eta)
+        if self._impulse or self._lasting or self._forced is not None:
+            self._add_impulse(shocks, params)
         return shocks
+
+    def _read(self, series: Floats, count: int) -> Floats:
+        stop = self._used + count
+        if count:  # drawn shocks may follow, and they go on from the latest growth
+            self._growth = float(series[stop - 1] - (series[stop - 2] if stop > 1 else 0))
+        return series[self._used : stop].copy()
+
+    def _wander(self, count: int, params: Parameters) -> Floats:
+        """The next ξ under a unit root."""
+        growth, last = self._innovations(count, params), np.array([self._growth])
+        _autoregress(growth, last, params.sigma, params.eta)
+        shocks = _accumulate(self._last[0], growth)
+        beyond = np.abs(shocks + self._lasting) > LARGEST_SHOCK
+        # Held at the bound, the economy would have no shocks at all. Only the search for a route
+        # to a crisis, which fixes the draws, may try such extremes.
+        if beyond.any() and not isinstance(self._law, FixedDraws):
+            raise InputError(
+                f"With shock_process = 'growth', log productivity wanders beyond "
+                f"±{LARGEST_SHOCK:g} in step {self._used + beyond.argmax() + 1:,}, where numbers "
+                f"overflow. sigma = {params.sigma:g} is then the spread of one step's growth: "
+                "give a smaller one, such as 0.02, or take fewer steps."
+            )
+        if count:
+            self._last[0], self._growth = shocks[-1], float(last[0])
+        return np.clip(shocks, -LARGEST_SHOCK, LARGEST_SHOCK)
 
     def _innovations(self, count: int, params: Parameters) -> Floats:
         if self._law is None:
@@ -120,12 +174,17 @@ class Shocks:
         drawn = self._law(count, params, self._rng)
         return float_vector("innovations", drawn, least=-1e100, most=1e100, size=count)
 
-    def _add_impulse(self, shocks: Floats, eta: float) -> None:
+    def _add_impulse(self, shocks: Floats, params: Parameters) -> None:
         if self._forced is not None:
-            self._impulse, self._forced = self._forced - shocks[0], None
-        fading = np.cumprod(np.append(self._impulse, np.full(shocks.size, eta)))
+            self._impulse, self._forced = self._forced - shocks[0] - self._lasting, None
+        fading = np.cumprod(np.append(self._impulse, np.full(shocks.size, params.eta)))
         fading[1:][np.abs(fading[1:]) <= 1e-300] = 0.0
-        np.clip(shocks + fading[:-1], -LARGEST_SHOCK, LARGEST_SHOCK, out=shocks)
+        if params.shock_process == "growth":
+            added = _accumulate(self._lasting, fading[:-1])
+            self._lasting = float(added[-1])
+        else:
+            added = fading[:-1] + self._lasting
+        np.clip(shocks + added, -LARGEST_SHOCK, LARGEST_SHOCK, out=shocks)
         self._impulse = float(fading[-1])
 
 

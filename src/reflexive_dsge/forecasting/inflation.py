@@ -134,14 +134,15 @@ def check_priced(params: Parameters, economy: Economy | None = None) -> None:
     policy = economy and (economy.interventions or economy.state.rules.transfers.size)
     causes = {
         "shocks that are not normal": params.shock_law != "normal" or own_law,
+        "productivity with a unit root": params.shock_process != "level",
         "class shocks": params.class_sigma,
         "mobility": params.mobility,
         "a policy or a forced shock": policy,
     }
     if found := [cause for cause, present in causes.items() if present]:
         raise InputError(
-            f"The formula for inflation does not cover {found[0]}. It needs normal shocks, and no "
-            "class shocks, mobility or policy."
+            f"The formula for inflation does not cover {found[0]}. It needs normal shocks that "
+            "fade, and no class shocks, mobility or policy."
         )
 
 

@@ -10,7 +10,7 @@ from scipy.special import ndtr, stdtrit
 
 from reflexive_dsge.core.columns import COLUMNS, CRISIS_FRACTION, DECILES, GLOBAL_CRISIS_LEVEL
 from reflexive_dsge.core.parts import Intervention
-from reflexive_dsge.core.shocks import LARGEST_SHOCK
+from reflexive_dsge.core.shocks import LARGEST_SHOCK, shocks_from
 from reflexive_dsge.forecasting.schedule import Schedule, coming_changes, follows_a_schedule
 from reflexive_dsge.kernel.side_by_side import run_paths
 from reflexive_dsge.kernel.state import Households
@@ -129,10 +129,8 @@ class PathSimulator:
         params, steps = self.economy.params, rows.shape[1]
         if self._schedule is None or self._schedule.calm_shocks.size < steps:
             self._schedule = Schedule(self.economy, steps)
-        shocks = params.sigma * math.sqrt(1 - params.eta**2) * innovations
-        for step in range(1, steps):
-            shocks[:, step] += params.eta * shocks[:, step - 1]
-        shocks = np.clip(shocks + self._schedule.calm_shocks[:steps], -LARGEST_SHOCK, LARGEST_SHOCK)
+        shocks = shocks_from(innovations, params) + self._schedule.calm_shocks[:steps]
+        shocks = np.clip(shocks, -LARGEST_SHOCK, LARGEST_SHOCK)
 
         stretches = list(self._schedule.stretches(steps))
         households = stretches[-1].state.households
