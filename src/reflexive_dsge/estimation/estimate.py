@@ -22,8 +22,6 @@ from reflexive_dsge.estimation.inference.best_fit import best_fit
 from reflexive_dsge.estimation.inference.posterior import NestedRun, Posterior, Tell, run_all
 from reflexive_dsge.estimation.inference.unknowns import choose_unknowns
 from reflexive_dsge.estimation.problem import FitStream, Problem, society_of
-from reflexive_dsge.store.locking import locked
-from reflexive_dsge.store.output import claim_folder
 from reflexive_dsge.utils.paths import PathLike, as_path
 from reflexive_dsge.utils.validation import whole_number
 
@@ -116,12 +114,15 @@ def pose(
 def solve(
     problem: Problem, effort: Effort, out: Path | None = None, *, overwrite: bool = False
 ) -> Fit:
-    with nullcontext() if out is None else locked(claim_folder(out)):
-        if out is not None:
-            folder.begin(out, problem, overwrite=overwrite)
-        fit = _conclude(problem, sample_posterior(problem, effort, out) if effort.runs else None)
-        if out is not None:
-            folder.finish(out, fit)
+    opened = out and folder.open_fit_folder(out, problem, overwrite=overwrite)
+    with opened or nullcontext() as store:
+        if store and not effort.runs and (earlier := folder.with_posterior(store.path)):
+            warnings.warn(f"{out} has this fit's posterior already, and keeps it.", stacklevel=3)
+            return earlier
+        posterior = sample_posterior(problem, effort, store and store.path) if effort.runs else None
+        fit = _conclude(problem, posterior)
+        if store:
+            folder.finish(store, fit)
     if effort.runs > 1 and not fit.summary["sampler"]["converged"]:
         warnings.warn(
             "The sampler's runs disagree or gave few draws, so the intervals are rough. Raise "

@@ -1,9 +1,9 @@
 """A fit's folder. It resumes from `problem.json` and the sampler's runs."""
 
 import json
-import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,9 @@ import pandas as pd
 from reflexive_dsge.estimation.fit import Fit
 from reflexive_dsge.estimation.inference.posterior import NestedRun
 from reflexive_dsge.estimation.problem import Problem
+from reflexive_dsge.estimation.stored_what_ifs import WHAT_IF_FILES
 from reflexive_dsge.store import output
+from reflexive_dsge.store.folder import FolderKind, ResultFolder, settled
 from reflexive_dsge.store.formats import Format
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike, as_path
@@ -27,38 +29,41 @@ _TABLES = "estimates", "history", "groups", "recessions", "deciles", "moments"
 _RUNS = "sampler"
 _SHOWN = [REPORT, *(f"{name}.{kind}" for name in _TABLES for kind in ("csv", "png"))]
 _ONLY_WORDS = {"title", "notes"}
+REPORT_FOLDER = FolderKind("report", tuple(_SHOWN))
+FOLDER = FolderKind("fit", (PROBLEM, SUMMARY, DRAWS, SETTINGS, *_SHOWN, *WHAT_IF_FILES))
 
 
 def stored_seed(folder: Path) -> int | None:
     return FORMAT.read_json(folder / PROBLEM, lambda stored: int(stored["seed"]))
 
 
-def begin(folder: Path, problem: Problem, *, overwrite: bool) -> None:
-    """Take the folder for this problem, keeping the runs that it holds of the same one."""
+@contextmanager
+def open_fit_folder(out: Path, problem: Problem, *, overwrite: bool) -> Iterator[ResultFolder]:
+    """Lock the folder for this problem, keeping all that it holds of the same one."""
+
+    def resumes(path: Path) -> bool:
+        if other := differences(path, problem):
+            raise InputError(
+                f"{path} holds another fit, which differs in its {other[0].replace('_', ' ')}. "
+                "Choose another folder, or pass --overwrite (overwrite=True in Python)."
+            )
+        return other is not None
+
+    with FOLDER.open(out, overwrite=overwrite, resumes=resumes) as folder:
+        if overwrite or not resumes(folder.path):
+            for file in (folder.path / _RUNS).glob("run-*.npz"):
+                output.remove(file)
+        folder.write({PROBLEM: FORMAT.stamp() | problem.to_json()})
+        yield folder
+
+
+def differences(folder: Path, problem: Problem) -> list[str] | None:
+    """In what the folder's problem differs from this one. None if the folder holds no problem."""
     stored = FORMAT.read_json(folder / PROBLEM, dict)
+    if stored is None:
+        return None
     content = json.loads(output.json_text(problem.to_json()))
-    if overwrite:
-        remove_report(folder)
-        for name in SUMMARY, DRAWS, SETTINGS:
-            (folder / name).unlink(missing_ok=True)
-    elif stored is None:
-        output.claim_folder(folder, [PROBLEM, SUMMARY, DRAWS, SETTINGS, *_SHOWN])
-    elif other := [k for k in content if k not in _ONLY_WORDS and stored.get(k) != content[k]]:
-        raise InputError(
-            f"{folder} holds another fit, which differs in its {other[0].replace('_', ' ')}. "
-            "Choose another folder, or pass --overwrite (overwrite=True in Python)."
-        )
-    if overwrite or stored is None:
-        for file in (folder / _RUNS).glob("run-*.npz"):
-            file.unlink()
-    output.write_json(folder / PROBLEM, FORMAT.stamp() | content)
-
-
-def remove_report(folder: Path) -> None:
-    """So that no table or figure of an earlier report stands beside a later one."""
-    for file in folder.iterdir():
-        if file.name in _SHOWN or re.fullmatch(r"what-if-\d+(\.png|-[a-z]+\.csv)", file.name):
-            file.unlink()
+    return [key for key in content if key not in _ONLY_WORDS and stored.get(key) != content[key]]
 
 
 def kept_run(
@@ -78,20 +83,22 @@ def kept_run(
     return finished
 
 
-def finish(folder: Path, fit: Fit) -> None:
-    files = {
-        SUMMARY: output.json_text(fit.summary) + "\n",
-        SETTINGS: fit.settings.to_toml(),
-        DRAWS: output.csv_text(fit.draws),
-    }
-    with output.together(folder) as draft:
-        for name, text in files.items():
-            draft(name).write_text(text, encoding="utf-8", newline="")
+def finish(folder: ResultFolder, fit: Fit) -> None:
+    folder.write({SUMMARY: fit.summary, SETTINGS: fit.settings.to_toml(), DRAWS: fit.draws})
+
+
+def with_posterior(folder: Path) -> Fit | None:
+    """The folder's fit, if that is whole and has a posterior."""
+    try:
+        fit = load_fit(folder)
+    except InputError:
+        return None
+    return None if fit.draws.empty else fit
 
 
 def load_fit(folder: PathLike) -> Fit:
     """The fit that `estimate` stored in a folder."""
-    path = as_path("folder", folder)
+    path = settled(as_path("folder", folder))
     if not (path / PROBLEM).is_file():
         raise InputError(f"{path} holds no fit. Name a folder that `rdsge estimate` wrote.")
     if not (path / SUMMARY).exists():

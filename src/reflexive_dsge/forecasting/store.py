@@ -1,19 +1,22 @@
 """A forecast's folder: its summary and tables, and the settings and policy behind them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from reflexive_dsge.core.columns import by_decile
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.policy.scenario import Scenario
-from reflexive_dsge.store import output
+from reflexive_dsge.store.folder import FolderKind, ResultFolder, settled
 from reflexive_dsge.store.formats import Format
-from reflexive_dsge.store.runs import SETTINGS, copy_inputs, input_copies, repeatable
+from reflexive_dsge.store.runs import SETTINGS, SUMMARY, copied_inputs, input_copies, repeatable
 from reflexive_dsge.store.settings import Settings
+from reflexive_dsge.store.tables import altered, checksums, read_table
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike, as_path
 
@@ -21,26 +24,27 @@ FORMAT = Format("forecast", 1)
 FORECAST, POLICY, RESPONSES = "forecast.json", "policy.toml", "impulse_responses"
 _PICTURES = ("fan", "route", "policy_route", "inflation", RESPONSES)
 _TABLES = ("fan", "route", "falls", "inflation", "effects")
-_RESULTS = (
-    FORECAST,
-    POLICY,
-    f"{RESPONSES}.csv",
-    *(f"{side}{name}.csv" for side in ("", "policy_") for name in _TABLES),
-    *(f"{name}.png" for name in _PICTURES),
+FOLDER = FolderKind(
+    "forecast",
+    (
+        *(FORECAST, SETTINGS, POLICY, f"{RESPONSES}.csv"),
+        *(f"{side}{name}.csv" for side in ("", "policy_") for name in _TABLES),
+        *(f"{name}.png" for name in _PICTURES),
+    ),
 )
-_OF_OTHER_RESULTS = "summary.json"
 
 
-def claim_forecast_folder(folder: PathLike, settings: Settings, *, overwrite: bool) -> Path:
-    """Refuse, before any work, a folder that cannot take the forecast."""
-    if (as_path("out", folder) / _OF_OTHER_RESULTS).exists():
-        raise InputError(f"{folder} holds a run or another result. Give the forecast its own.")
-    names = [SETTINGS, *_RESULTS, *input_copies(settings).values()]
-    return output.claim_folder(folder, names, overwrite=overwrite)
+def open_forecast_folder(
+    out: PathLike | None, settings: Settings, *, overwrite: bool
+) -> AbstractContextManager[ResultFolder]:
+    """Lock the folder, or refuse before any work one that cannot take the forecast."""
+    if out is not None and (as_path("out", out) / SUMMARY).exists():
+        raise InputError(f"{out} holds a run or another result. Give the forecast its own.")
+    return FOLDER.open(out, overwrite=overwrite, also=input_copies(settings).values())
 
 
 def write_forecast(
-    folder: Path,
+    folder: ResultFolder,
     ahead: Forecast,
     start: str,
     settings: Settings | None = None,
@@ -56,18 +60,16 @@ def write_forecast(
     }
     if responses is not None:
         tables[RESPONSES], about[RESPONSES] = responses, responses.attrs.get("about")
-    texts = {f"{name}.csv": output.csv_text(table) for name, table in tables.items()}
-    texts[FORECAST] = output.json_text(FORMAT.stamp() | about | {"summary": ahead.summary}) + "\n"
+    about["checksums"] = {name: checksums(table) for name, table in tables.items()}
+    files: dict[str, Any] = {f"{name}.csv": table for name, table in tables.items()}
+    files[FORECAST] = FORMAT.stamp() | about | {"summary": ahead.summary}
     given = settings or Settings()
     repeat = replace(repeatable(given, ahead.params, ahead.summary["seed"], 1), steps=given.steps)
     if settings is not None:
-        texts[SETTINGS] = repeat.to_toml()
+        files[SETTINGS] = repeat.to_toml()
     if policy is not None:
-        texts[POLICY] = replace(policy, settings=repeat).to_toml()
-    with output.together(folder, replacing=[SETTINGS, *_RESULTS]) as draft:
-        for name, text in texts.items():
-            draft(name).write_text(text, encoding="utf-8", newline="")
-        copy_inputs(given, draft)
+        files[POLICY] = replace(policy, settings=repeat).to_toml()
+    folder.write(files | copied_inputs(given))
 
 
 def _tables(ahead: Forecast, side: str) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -80,26 +82,28 @@ def _tables(ahead: Forecast, side: str) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def load_forecast(folder: PathLike) -> Forecast:
     """Open a folder that `rdsge forecast` wrote."""
-    path = as_path("folder", folder)
+    path = settled(as_path("folder", folder))
     if not (path / FORECAST).is_file():
         raise InputError(f"{path} holds no forecast. Give a folder of rdsge forecast.")
-
-    def table(name: str) -> pd.DataFrame:
-        read = pd.read_csv(path / f"{name}.csv", engine="pyarrow")  # which rounds correctly
-        return read.astype({"date": str}) if "date" in read else read
-
-    ahead = FORMAT.read_json(path / FORECAST, lambda it: _forecast(it, it["summary"], "", table))
+    ahead = FORMAT.read_json(path / FORECAST, lambda it: _forecast(path, it, it["summary"], ""))
     if ahead is None:
-        raise InputError(f"The forecast in {path} is damaged. Repeat its command to mend it.")
+        raise InputError(f"The forecast in {path} is damaged. Repeat it with --overwrite.")
     return ahead
 
 
-def _forecast(
-    stored: dict[str, Any], summary: dict[str, Any], side: str, table: Callable[[str], pd.DataFrame]
-) -> Forecast:
-    parts: dict[str, Any] = {
-        name: table(side + name) for name in _TABLES if side + name in stored["tables"]
-    }
+def _forecast(folder: Path, stored: dict[str, Any], summary: dict[str, Any], side: str) -> Forecast:
+    parts: dict[str, Any] = {}
+    for name in (name for name in _TABLES if side + name in stored["tables"]):
+        file = folder / f"{side}{name}.csv"
+        parts[name] = read_table(file, stored.get("checksums", {}).get(side + name))
+    _check_fan(folder / f"{side}fan.csv", parts["fan"], summary["horizon"])
     if "policy" in summary:
-        parts["policy"] = _forecast(stored, summary["policy"], "policy_", table)
+        parts["policy"] = _forecast(folder, stored, summary["policy"], "policy_")
     return Forecast(Parameters(**stored["parameters"]), summary, **parts)
+
+
+def _check_fan(file: Path, fan: pd.DataFrame, horizon: int) -> None:
+    """What can be told without checksums, which the forecasts of earlier releases lack."""
+    series = {*fan["series"], *by_decile("consumption"), *by_decile("crisis_fraction")}
+    if fan["step"].tolist() != [*range(horizon + 1)] * len(series):
+        raise altered(file, f"it lacks the steps 0 to {horizon} of each series, in order")

@@ -21,7 +21,7 @@ _LOOKS = {
 def render_page(folder: Path, record: Record, order: Sequence[str]) -> str:
     filters: dict[str, Any] = {"measured": measured, "needed": needed, "look": _LOOKS.get}
     exhibits = [
-        (name, record.exhibits[name], embedded(picture))
+        (name, record.exhibits[name], embedded(picture.read_bytes()))
         for name in order
         if name in record.exhibits and (picture := folder / f"{name}.png").is_file()
     ]

@@ -16,6 +16,6 @@ def render(template: Path, filters: Mapping[str, Callable[..., Any]] = {}, **val
     return pages.from_string(template.read_text(encoding="utf-8")).render(**values)
 
 
-def embedded(picture: Path) -> str:
+def embedded(picture: bytes) -> str:
     """For a data URL, so that the page needs no other file."""
-    return base64.b64encode(picture.read_bytes()).decode()
+    return base64.b64encode(picture).decode()

@@ -36,9 +36,7 @@ class ShownFigure(Figure):
     """A notebook shows a plain `Figure` only after pyplot, or a magic, has taught it how."""
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        with mpl.rc_context(STYLE):
-            self.savefig(picture := io.BytesIO(), format="png")
-        return picture.getvalue(), {"width": round(100 * self.get_figwidth())}
+        return figure_bytes(self), {"width": round(100 * self.get_figwidth())}
 
 
 @contextmanager
@@ -53,10 +51,16 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def figure_bytes(figure: Figure, file_format: str = "png") -> bytes:
+    with mpl.rc_context(STYLE):
+        figure.savefig(picture := io.BytesIO(), format=file_format)
+    return picture.getvalue()
+
+
 def save_figure(figure: Figure, path: Path) -> None:
     """Write the figure atomically, in the format that the suffix names."""
-    with mpl.rc_context(STYLE), atomic(path) as draft:
-        figure.savefig(draft, format=path.suffix.removeprefix("."))
+    with atomic(path) as draft:
+        draft.write_bytes(figure_bytes(figure, path.suffix.removeprefix(".")))
 
 
 def headline(figure: Figure, title: str, lines: Iterable[str]) -> None:

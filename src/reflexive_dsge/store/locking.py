@@ -25,6 +25,10 @@ _NO_LOCKS = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP}
 _leases: dict[Path, SoftFileLease] = {}
 
 
+class FolderTaken(InputError):
+    """A live process is writing to the folder."""
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Hold the folder's lock, or refuse if a live process does."""
@@ -47,7 +51,12 @@ def locked(folder: Path) -> Iterator[None]:
             except OSError as error:
                 if lacking:
                     raise _unlockable(folder, error) from None
-        yield
+        try:
+            yield
+        finally:
+            # Safe while the lock is held: filelock tries again if it has locked a removed file.
+            with suppress(OSError):
+                (folder / ".lock").unlink()
 
 
 def confirm_lock(path: Path) -> None:
@@ -112,7 +121,7 @@ def _renewed(file: Path) -> int | None:
 
 
 def _taken(folder: Path, who: str) -> InputError:
-    return InputError(f"{who} is writing to {folder}. Wait for it, or choose another folder.")
+    return FolderTaken(f"{who} is writing to {folder}. Wait for it, or choose another folder.")
 
 
 def _unlockable(folder: Path, error: OSError) -> InputError:

@@ -62,12 +62,16 @@ def atomic(path: Path) -> Iterator[Path]:
     draft = _hidden(path)
     try:
         yield draft
-        with retry_while_held(lambda: draft.open("r+b")) as written:
-            os.fsync(written.fileno())
+        flush_to_disk(draft)
         confirm_lock(path)
         retry_while_held(draft.replace, path)
     finally:
         discard_draft(draft)
+
+
+def flush_to_disk(path: Path) -> None:
+    with retry_while_held(lambda: path.open("r+b")) as written:
+        os.fsync(written.fileno())
 
 
 def _hidden(path: Path) -> Path:

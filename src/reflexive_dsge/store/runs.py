@@ -162,9 +162,15 @@ def repeatable(settings: Settings, params: Parameters, seed: int, steps: int) ->
     return replace(settings, params=params, seed=seed, steps=steps, **copies)
 
 
+def copied_inputs(settings: Settings) -> dict[str, bytes]:
+    """The content of the input files, by the names of their copies."""
+    copies = input_copies(settings)
+    return {copy: read_bytes(getattr(settings, name)) for name, copy in copies.items()}
+
+
 def copy_inputs(settings: Settings, draft: Callable[[str], Path]) -> None:
-    for name, copy in input_copies(settings).items():
-        draft(copy).write_bytes(read_bytes(getattr(settings, name)))
+    for name, content in copied_inputs(settings).items():
+        draft(name).write_bytes(content)
 
 
 def _write_csv(path: Path, table: dict[str, Any]) -> None:

@@ -14,7 +14,7 @@ POLICY = "steps = 900\n[parameters]\neta = 0.5\n[[intervention]]\nkind='campaign
 
 @pytest.fixture
 def undrawn(monkeypatch):
-    monkeypatch.setattr("reflexive_dsge.cli.commands.forecast._draw", lambda *_: None)
+    monkeypatch.setattr("reflexive_dsge.cli.commands.forecast._pictures", lambda *_: {})
 
 
 @pytest.mark.slow

@@ -79,7 +79,6 @@ def forecast(
     from reflexive_dsge.forecasting.forecast import forecast as look_ahead
     from reflexive_dsge.policy.scenario import read_scenario
     from reflexive_dsge.simulation.interventions.deciles import parse_deciles
-    from reflexive_dsge.store import output
     from reflexive_dsge.store.settings import Settings, read_layer
 
     stored = start is not None and start.is_dir()
@@ -98,34 +97,41 @@ def forecast(
         impulse["size"] = impulses.check_shock(impulse_responses)
     elif impulse_deciles is not None:
         raise InputError("--impulse-deciles would have no effect. Add --impulse-responses SIZE.")
-    if out is None:
-        folder = output.claim_folder("results")
-    else:
-        folder = store.claim_forecast_folder(out, settings, overwrite=overwrite)
     seed = resolve_seed(settings.seed)
 
-    with if_stopped("A forecast needs all its futures, so nothing was stored."):
-        present = (
-            _stored(start, settings, from_crisis) if stored else _fresh(settings, seed, from_crisis)
-        )
-        common = {"horizon": horizon, "seed": seed, "futures": futures, "progress": True, **present}
-        pricing: dict[str, Any] = {"inflation": True, **rule} if rule else {}
-        ahead = look_ahead(policy=scenario or (), method=method, **pricing, **common)
-        responses = impulses.impulse_responses(**impulse, **common) if "size" in impulse else None
+    with store.open_forecast_folder(out, settings, overwrite=overwrite) as folder:
+        with if_stopped("A forecast needs all its futures, so nothing was stored."):
+            present = (
+                _stored(start, settings, from_crisis)
+                if stored
+                else _fresh(settings, seed, from_crisis)
+            )
+            common = {
+                "horizon": horizon,
+                "seed": seed,
+                "futures": futures,
+                "progress": True,
+                **present,
+            }
+            pricing: dict[str, Any] = {"inflation": True, **rule} if rule else {}
+            ahead = look_ahead(policy=scenario or (), method=method, **pricing, **common)
+            responses = (
+                impulses.impulse_responses(**impulse, **common) if "size" in impulse else None
+            )
 
-    if settings.seed is None:
-        remark(f"Drew seed {seed}. Pass --seed {seed} to repeat this forecast.")
-    if out is None:
-        folder = output.fresh_folder("forecast")
-    named = str(start) if stored else "crisis" if from_crisis else "boom"
-    store.write_forecast(folder, ahead, named, None if stored else settings, scenario, responses)
-    with if_stopped(f"The forecast is in {folder}, but some of its figures are missing."):
-        _draw(folder, ahead, responses, settings.title)
+        if settings.seed is None:
+            remark(f"Drew seed {seed}. Pass --seed {seed} to repeat this forecast.")
+        named = str(start) if stored else "crisis" if from_crisis else "boom"
+        store.write_forecast(
+            folder, ahead, named, None if stored else settings, scenario, responses
+        )
+        with if_stopped(f"The forecast is in {folder.path}, without its figures."):
+            folder.write(_pictures(ahead, responses, settings.title))
     if json:
         print_json(ahead.summary)
     else:
         _print_report(ahead, settings.title)
-    remark(f"Results are in {folder}; open fan.png.")
+    remark(f"Results are in {folder.path}; open fan.png.")
 
 
 def _stored(folder: Path | None, asked: Settings, from_crisis: bool) -> dict[str, Any]:
@@ -151,20 +157,23 @@ def _fresh(settings: Settings, seed: int, from_crisis: bool) -> dict[str, Any]:
     return {"start": past}
 
 
-def _draw(folder: Path, ahead: Forecast, responses: pd.DataFrame | None, title: str | None) -> None:
+def _pictures(
+    ahead: Forecast, responses: pd.DataFrame | None, title: str | None
+) -> dict[str, bytes]:
     from reflexive_dsge.report.forecasts import plot_forecast, plot_inflation, plot_route
     from reflexive_dsge.report.policy import plot_responses
-    from reflexive_dsge.report.style import save_figure
+    from reflexive_dsge.report.style import figure_bytes
 
     # The title may be a policy's, under which the other figures are not.
-    save_figure(plot_forecast(ahead, title), folder / "fan.png")
+    figures = {"fan": plot_forecast(ahead, title)}
     for name, side in ("route", ahead), ("policy_route", ahead.policy):
         if side is not None and side.route is not None:
-            save_figure(plot_route(side), folder / f"{name}.png")
+            figures[name] = plot_route(side)
     if ahead.inflation is not None:
-        save_figure(plot_inflation(ahead.inflation), folder / "inflation.png")
+        figures["inflation"] = plot_inflation(ahead.inflation)
     if responses is not None:
-        save_figure(plot_responses(responses), folder / "impulse_responses.png")
+        figures["impulse_responses"] = plot_responses(responses)
+    return {f"{name}.png": figure_bytes(figure) for name, figure in figures.items()}
 
 
 def _print_report(ahead: Forecast, title: str | None) -> None:
