@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from reflexive_dsge.batch.design.own_code import content_digest
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters, check_network_law
 from reflexive_dsge.core.shocks import given_series
@@ -15,6 +14,7 @@ from reflexive_dsge.simulation.experiment import Experiment, check_interventions
 from reflexive_dsge.simulation.start import Resumable
 from reflexive_dsge.society.skills import check_skills
 from reflexive_dsge.society.society import as_network, society_for, with_households
+from reflexive_dsge.utils.digest import content_digest
 from reflexive_dsge.utils.errors import InputError
 
 _FIXED_BY = {

@@ -6,8 +6,8 @@ from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any, Protocol
 
-from reflexive_dsge.batch.design.own_code import pack
 from reflexive_dsge.batch.workers.scheduling import Order, TaskQueue
+from reflexive_dsge.batch.workers.serialization import pack
 from reflexive_dsge.batch.workers.tasks import Reply, Result, Task, failed, perform, warm_up
 
 _TICK_SECONDS, _LOT = 0.1, 100

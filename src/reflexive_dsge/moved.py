@@ -43,6 +43,7 @@ MOVED = {
     **_moved("server", "server.visitor", "downloads pace recording session typed"),
     **_moved("server", "server.charts", "crisis_charts network_charts phase_charts views"),
     **_moved("server", "server.page", "console dashboard fields widgets"),
+    "batch.design.own_code": "utils.digest",
     "batch.plan": "batch.workers.scheduling",
     "batch.workers.envelope": "batch.workers.serialization",
     "batch.workers.plan": "batch.workers.scheduling",
@@ -89,6 +90,7 @@ RENAMED = {
     "simulation.overview": {"run_card": "run_overview"},
     "simulation.start": {"Past": "Resumable", "is_past": "is_resumable", "set_out": "apply_start"},
     "store.retry": {"patiently": "retry_while_held"},
+    "utils.digest": {"pack": "batch.workers.serialization:pack"},
     "utils.display": {"Card": "Overview"},
     "utils.interrupt": {"Patience": "DeferredInterrupt"},
 }

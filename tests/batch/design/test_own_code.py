@@ -10,7 +10,7 @@ import threading
 import pytest
 
 import reflexive_dsge as rd
-from reflexive_dsge.batch.design.own_code import content_digest
+from reflexive_dsge.utils.digest import content_digest
 
 CODE = '''
 import functools, dataclasses, numba, re
@@ -79,7 +79,7 @@ def test_use_is_no_change():
 @pytest.mark.slow
 def test_another_process_finds_the_same_digest():
     code = (
-        "import sys; from reflexive_dsge.batch.design.own_code import content_digest;"
+        "import sys; from reflexive_dsge.utils.digest import content_digest;"
         "exec(sys.argv[1]); print(content_digest(measure))"
     )
     other = os.environ | {"PYTHONHASHSEED": "5"}
