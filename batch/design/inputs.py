@@ -14,7 +14,7 @@ from reflexive_dsge.simulation.experiment import Experiment, check_interventions
 from reflexive_dsge.simulation.start import Resumable
 from reflexive_dsge.society.skills import check_skills
 from reflexive_dsge.society.society import as_network, society_for, with_households
-from reflexive_dsge.utils.digest import content_digest
+from reflexive_dsge.utils.digest import DIGEST_VERSION, content_digest
 from reflexive_dsge.utils.errors import InputError
 
 _FIXED_BY = {
@@ -80,10 +80,10 @@ def fit_to_parts(params: Parameters, experiment: Experiment) -> Parameters:
     return check_network_law(params) if network is None else params
 
 
-def digest(content: Any) -> str:
+def digest(content: Any, version: int = DIGEST_VERSION) -> str:
     """SHA-256 of the values, whatever file they came from, or of the code."""
     if not isinstance(content, Network | np.ndarray):
-        return content_digest(content)
+        return content_digest(content, version)
     arrays = [content]
     if isinstance(content, Network):
         weights = [] if content.weights is None else [content.weights]

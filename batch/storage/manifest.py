@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +16,7 @@ from reflexive_dsge.core.run_length import steps_left_out
 from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.store import output
 from reflexive_dsge.store.formats import Format
+from reflexive_dsge.utils.digest import DIGEST_VERSION
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.version import NUMBERS_VERSION
 
@@ -32,6 +34,7 @@ class Manifest(BaseModel):
     measures: list[str]
     inputs: dict[str, str]
     """The digest of each input and function that the user gave."""
+    digest_version: int = 1
     understood: dict[str, Any] = {}
     """What was made of each input file."""
     varied: list[str]
@@ -54,6 +57,7 @@ class Manifest(BaseModel):
             burn_in=study.burn_in,
             measures=list(study.measures),
             inputs={name: digest(each) for name, each in study.inputs.items() if folder},
+            digest_version=DIGEST_VERSION,
             understood=dict(study.understood or (stored.understood if stored else {})),
             varied=list(study.varied),
             parameters=study.fixed,
@@ -61,8 +65,22 @@ class Manifest(BaseModel):
             points=study.index.keys[study.index.distinct].tolist(),
         )
         if stored is not None:
-            manifest._continue(stored, folder)
+            manifest._continue(stored._with_digests_of(manifest, study, folder), folder)
         return manifest
+
+    def _with_digests_of(self, new: Manifest, study: Study, folder: Path | None) -> Manifest:
+        """This stored manifest, with today's digest for each input that its own digest matches."""
+        inputs = dict(self.inputs)
+        for name, content in study.inputs.items() if self.digest_version < DIGEST_VERSION else ():
+            if new.inputs[name] != inputs.get(name) == digest(content, self.digest_version):
+                inputs[name] = new.inputs[name]
+                warnings.warn(
+                    f"{folder} is of release {self.package_version}, which did not record all that "
+                    f"your {name} reads. If you changed an attribute of it, a bound argument or a "
+                    "module that it imports, choose another folder.",
+                    stacklevel=2,
+                )
+        return self.model_copy(update={"inputs": inputs})
 
     def _continue(self, stored: Manifest, folder: Path | None) -> None:
         def refuse(name: str, theirs: object, ours: object) -> NoReturn:

@@ -5,6 +5,7 @@ They are fresh interpreters, started by loky, which never runs the user's script
 """
 
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -19,6 +20,7 @@ import psutil
 
 from reflexive_dsge.batch.workers.dispatch import WorkerDied
 from reflexive_dsge.batch.workers.scheduling import Remaining
+from reflexive_dsge.batch.workers.serialization import OtherBuild, serialize_call
 from reflexive_dsge.utils.garbage import collect_rarely
 from reflexive_dsge.utils.memory import available_bytes
 
@@ -84,7 +86,7 @@ class Processes:
         )
         future: Future[Any] = Future()
         try:
-            future = self._executor.submit(function, *arguments)
+            future = self._executor.submit(pickle.loads, serialize_call(function, *arguments))
         except BrokenExecutor as error:
             future.set_exception(error)
         return future
@@ -94,6 +96,11 @@ class Processes:
             return future.result()
         except BrokenExecutor:
             raise WorkerDied from None
+        except OtherBuild as error:
+            raise ChildProcessError(
+                f"A new worker cannot take part: {error}. The package has changed on disk since "
+                "this Python started. Start it again, and the study resumes."
+            ) from None
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 """Sending calls, and the user's own code, to workers."""
 
+import hashlib
 import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -12,6 +15,26 @@ import cloudpickle
 from reflexive_dsge.utils.digest import is_own
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.version import VERSION
+
+
+class OtherBuild(ImportError):
+    """A worker has other code of this package than the process that sent the call."""
+
+
+def _describe_build() -> str:
+    """The version, and a digest of the source: two checkouts of one version can differ."""
+    source = hashlib.sha256()
+    for package in _RUN_BY_WORKERS:
+        spec = find_spec(f"reflexive_dsge.{package}")
+        for folder in (spec and spec.submodule_search_locations) or ():
+            for file in sorted(Path(folder).rglob("[!.]*.py"), key=Path.as_posix):
+                source.update(file.read_bytes().replace(b"\r\n", b"\n"))  # as Git on Windows has it
+    return f"{VERSION} (code {source.hexdigest()[:12]})"
+
+
+_RUN_BY_WORKERS = "agents analysis batch core kernel policy simulation society utils".split()  # noqa: SIM905
+BUILD = _describe_build()
+"""Taken as the code is loaded, since its files may be replaced while this process lives."""
 
 
 def pack(content: object) -> bytes:
@@ -58,12 +81,12 @@ class _CheckedCall:
         self._call = call
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _open, (VERSION, self._call)
+        return _open, (BUILD, self._call)
 
 
-def _open(version: str, call: bytes) -> Any:
+def _open(build: str, call: bytes) -> Any:
     """Other releases call this by its name, and may differ in all that `call` holds."""
-    if version != VERSION:
-        raise ImportError(f"it has reflexive-dsge {VERSION}, but the study needs {version}")
+    if build != BUILD:
+        raise OtherBuild(f"it has reflexive-dsge {BUILD}, but the study needs {build}")
     function, arguments = pickle.loads(call)
     return function(*arguments)

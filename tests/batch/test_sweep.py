@@ -175,3 +175,10 @@ def test_fixed_parameters_may_be_a_dictionary():
     typed = rd.sweep(rd.Parameters(households=20), **design)
     assert given["mean_consumption"].equals(typed["mean_consumption"])
     assert set(given["households"]) == {20}
+
+
+def test_workers_that_load_other_code_than_this_process_has_run_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr("reflexive_dsge.batch.workers.serialization.BUILD", "0.2.0 (code older)")
+    with pytest.raises(ChildProcessError, match=r"needs 0.2.0 \(code older\).*changed on disk"):
+        rd.sweep({"households": 20}, tmp_path, steps=9, replicates=2, workers=2)
+    assert not list(tmp_path.glob("runs/*"))

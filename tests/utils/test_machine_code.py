@@ -10,7 +10,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from reflexive_dsge.utils.compiler import compiled
+from reflexive_dsge.utils.compiler import compiled, inlined
 
 
 @pytest.fixture
@@ -32,6 +32,23 @@ def start(factor=2):
 
 def age(path, days):
     os.utime(path, (time.time() - days * 86_400,) * 2)
+
+
+@pytest.mark.parametrize("first_caller", [compiled, numba.njit])
+def test_a_helpers_old_code_is_not_stored_under_a_changed_global(cache, first_caller):
+    def process(factor):
+        space = {"FACTOR": factor, "inlined": inlined, "__name__": "mine"}
+        exec("helper = inlined(lambda: FACTOR)\ndef one(): return helper()", space)
+        exec("def other(): return helper() + 100", space)
+        return space
+
+    early = process(2)
+    assert first_caller(early["one"])() == 2
+    early["FACTOR"] = 3
+    assert compiled(early["other"])() == 102  # Numba keeps the helper as it was compiled
+    assert compiled(process(3)["other"])() == 103
+    again = compiled(process(3)["other"])
+    assert again() == 103 and again.stats.cache_hits
 
 
 def test_two_versions_share_a_folder(cache):

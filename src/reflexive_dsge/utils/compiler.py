@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
-from reflexive_dsge.utils.machine_code import MachineCode
+from reflexive_dsge.utils.machine_code import InMemory, MachineCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,14 +15,18 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 
 def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk if any folder is writable."""
-    dispatcher: Any = njit(**_OPTIONS)(function)
-    if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
-        dispatcher._cache = MachineCode(dispatcher)
-    return cast(Function, dispatcher)
+    return _jitted(function, MachineCode)
 
 
 def inlined(function: Function) -> Function:
     """Compile into each compiled caller."""
-    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
-    options["no_cfunc_wrapper"] = True
-    return cast(Function, njit(**options)(function))
+    return _jitted(
+        function, InMemory, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+
+
+def _jitted(function: Function, cache: type, **options: bool) -> Function:
+    dispatcher: Any = njit(**_OPTIONS, **options)(function)
+    if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
+        dispatcher._cache = cache(dispatcher)
+    return cast(Function, dispatcher)

@@ -6,36 +6,46 @@ an edit elsewhere changes nothing, and nor does a file that is saved while a pro
 
 import copyreg
 import dataclasses
+import dis
 import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
+DIGEST_VERSION = 2
+"""Store it beside a digest. Version 1, of release 0.1.0, missed what `_ThoroughWalker` adds."""
+
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 
 
-def content_digest(content: object) -> str:
+def content_digest(content: object, version: int = DIGEST_VERSION) -> str:
     """The same in every process, until the user's code or any value that it reads changes.
 
     Comments, file names and line numbers do not count. Installed code counts by its name alone.
     A function's digest is of its bytecode, which differs between versions of Python.
     """
-    return Walker().digest(content).hex()
+    return (Walker() if version == 1 else _ThoroughWalker()).digest(content).hex()
 
 
 def is_own(module: str | None) -> bool:
     """Whether it is the user's: a notebook, a script, or another module that is not installed."""
+    return _is_own(module, getattr(sys.modules.get(module or ""), "__file__", None))
+
+
+def _is_own(module: str | None, file: str | None) -> bool:
     package = (module or "builtins").partition(".")[0]
     if package == "reflexive_dsge" or package in sys.stdlib_module_names:
         return False
-    file = getattr(sys.modules.get(module or ""), "__file__", None) or ""
-    return module == "__main__" or not {"site-packages", "dist-packages"} & set(Path(file).parts)
+    installed = {"site-packages", "dist-packages"} & set(Path(file or "").parts)
+    return module == "__main__" or not installed
 
 
 class Walker:
@@ -92,13 +102,17 @@ class Walker:
         """The values that a function takes from around it, and from the modules that it uses."""
         names = sorted({name for code in _nested(function.__code__) for name in code.co_names})
         used = [function.__globals__[name] for name in names if name in function.__globals__]
-        used += _enclosed(function)
+        used += [*_enclosed(function), *self.imported(function)]
         opened = set()
         for value in used:  # which grows, to follow `package.module.CONSTANT`
             if type(value) is ModuleType and self.follows(value.__name__) and value not in opened:
                 opened.add(value)
                 used += [getattr(value, name) for name in names if hasattr(value, name)]
         return used
+
+    def imported(self, function: FunctionType) -> Iterable[ModuleType]:
+        """The modules to follow among those that the function imports when it is called."""
+        return ()
 
     def of_class(self, kind: type) -> list[Any]:
         if not self.follows(kind.__module__):
@@ -131,9 +145,9 @@ class Walker:
         if dataclasses.is_dataclass(kind) and not self.follows(kind.__module__):
             given = ((f.name, getattr(value, f.name), f.default) for f in dataclasses.fields(kind))
             return [(n, v) for n, v, usual in given if type(v) is not type(usual) or v != usual]
+        if _is_wrapper(value):  # as by Numba's njit or functools.cache
+            return [value.__wrapped__]
         try:
-            if hasattr(value, "__wrapped__"):  # as by Numba's njit or functools.cache
-                return [value.__wrapped__]
             reducer = copyreg.dispatch_table.get(kind)
             reduced = reducer(value) if reducer else value.__reduce_ex__(4)
         except Exception:  # a lock or an open file, which has no content to compare
@@ -141,6 +155,52 @@ class Walker:
         if isinstance(reduced, str):
             return [reduced]
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+class _ThoroughWalker(Walker):
+    """Adds parts only where there are any, so that most digests are those of version 1."""
+
+    def of_function(self, function: FunctionType) -> list[Any]:
+        parts = super().of_function(function)
+        if self.follows(function.__globals__.get("__name__")):
+            return [*parts, *_attributes(function)]
+        if hasattr(function, "__wrapped__"):  # a library's decorator encloses its arguments
+            parts += [each for each in _enclosed(function) if type(each) in _PLAIN]
+        return parts
+
+    def of_object(self, value: Any) -> list[Any]:
+        """A wrapper that takes the name of what it wraps can still hold values of its own."""
+        parts = super().of_object(value)
+        if not _is_wrapper(value):
+            return parts
+        if isinstance(value, MethodType):
+            return [value.__self__, value.__func__]
+        if isinstance(value, partial):
+            return [value.func, value.args, value.keywords, *_attributes(value)]
+        if self.follows(type(value).__module__) or hasattr(value, "cache_info"):
+            parts += [each for each in _attributes(value) if each[0] != "cache_parameters"]
+        return parts
+
+    def imported(self, function: FunctionType) -> Iterator[ModuleType]:
+        for code in _nested(function.__code__):
+            for step in dis.get_instructions(code):
+                if step.opname == "IMPORT_NAME":
+                    # An import that fails here fails in the run too, with its own message.
+                    with suppress(Exception):
+                        spec = find_spec(step.argval.partition(".")[0])
+                        if spec is not None and _is_own(spec.name, spec.origin):
+                            yield import_module(step.argval)
+
+
+def _is_wrapper(value: object) -> bool:
+    with suppress(Exception):  # a `__getattr__` may raise anything
+        return hasattr(value, "__wrapped__")
+    return False
+
+
+def _attributes(value: object) -> list[tuple[str, Any]]:
+    attributes = sorted(getattr(value, "__dict__", {}).items())
+    return [(name, each) for name, each in attributes if not name.startswith("__")]
 
 
 def _enclosed(function: FunctionType) -> list[Any]:

@@ -5,30 +5,51 @@ from collections.abc import Iterator
 from functools import lru_cache
 from types import FunctionType
 from typing import Any, cast
+from weakref import WeakKeyDictionary
 
 from llvmlite import ir
 from numba import types
+from numba.core.dispatcher import Dispatcher
 from numba.core.typing.templates import builtin_registry
-from numba.extending import is_jitted
 
 from reflexive_dsge.utils.digest import Walker
 
 # Their versions stand for their code.
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 
+_FIRST_READ: WeakKeyDictionary[FunctionType, list[Any] | None] = WeakKeyDictionary()
+"""What each function read when it was first seen, or None once that has changed."""
+
 
 def fingerprint(*roots: object) -> str:
-    return _CompilerWalker().digest(roots).hex()[:16]
+    return CompilerWalker().fingerprint(*roots)
 
 
-class _CompilerWalker(Walker):
+class CompilerWalker(Walker):
     """Reads this package's code too, and what Numba adds to a function."""
+
+    outdated = False
+    """Whether a function on the way has read other values before.
+
+    Numba compiles a helper once, with the globals of that moment, and puts that code into all later
+    callers. Their machine code is then not what their fingerprint says.
+    """
+
+    def fingerprint(self, *roots: object) -> str:
+        return self.digest(roots).hex()[:16]
+
+    def surroundings(self, function: FunctionType) -> list[Any]:
+        used = super().surroundings(function)
+        read = [each if callable(each) else self.digest(each) for each in used]
+        if _FIRST_READ.setdefault(function, read) != read:
+            _FIRST_READ[function], self.outdated = None, True
+        return used
 
     def follows(self, module: str | None) -> bool:
         return not _in_library(module)
 
     def parts(self, value: Any) -> list[Any]:
-        if is_jitted(value):
+        if isinstance(value, Dispatcher):
             return [value.targetoptions, value.locals, *self._body(value.py_func)]
         if isinstance(value, types.BaseTuple):  # its name leaves out which field is which
             return [getattr(value, "instance_class", None), *cast(Any, value)]

@@ -23,7 +23,7 @@ import numpy as np
 from numba.core import caching, compiler, config, serialize
 from numba.core.runtime.nrt import rtsys
 
-from reflexive_dsge.utils.fingerprint import fingerprint
+from reflexive_dsge.utils.fingerprint import CompilerWalker, fingerprint
 
 _DAY = 86_400
 _UNUSED_FOR = 30 * _DAY
@@ -72,7 +72,9 @@ class MachineCode(caching.NullCache):
             np.__version__,
         )
         settings = [vars(config).get(name) for name in ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT")]
-        source = fingerprint(self._dispatcher, versions)
+        source = (walker := CompilerWalker()).fingerprint(self._dispatcher, versions)
+        if walker.outdated:
+            raise LookupError("A global has changed, so no name would describe this machine code.")
         variant = fingerprint(signature, codegen.magic_tuple(), settings)
         return f"{self._function}-{source}-{variant}.rdsge"
 
@@ -84,6 +86,17 @@ class MachineCode(caching.NullCache):
         from platformdirs import user_cache_path
 
         yield user_cache_path("reflexive-dsge") / "compiled"
+
+
+class InMemory(caching.NullCache):
+    """For a helper that is never stored by itself. It notes which globals it is compiled with."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._function = dispatcher.py_func
+
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        with suppress(Exception):
+            CompilerWalker().surroundings(self._function)
 
 
 def _checksum(path: Path, content: bytes) -> bytes:

@@ -69,6 +69,58 @@ def test_other_edits_are_no_change(change):
     assert digest(*change) == digest()
 
 
+HIDDEN = {
+    "an attribute": "def mine(run): return mine.size\nmine.size = SIZE",
+    "a named partial": "mine = update_wrapper(partial(scaled, size=SIZE), scaled)",
+    "a cached function's attribute": "mine = cache(lambda run: mine.size)\nmine.size = SIZE",
+    "a decorator that is a class": """
+class Scaled:
+    def __init__(self, function, size):
+        update_wrapper(self, function)
+        self.size = size
+    def __call__(self, run): return self.__wrapped__(run, self.size)
+mine = Scaled(scaled, SIZE)""",
+    "a decorated method's object": """
+class Rule:
+    @wraps(scaled)
+    def apply(self, run): return self.size
+rule = Rule()
+rule.size, mine = SIZE, rule.apply""",
+    "another lambda": "mine = lambda run: SIZE",
+}
+
+
+def hidden(case, size):
+    common = "from functools import *\ndef scaled(run, size): return size\n"
+    return defined(common + HIDDEN[case].replace("SIZE", str(size)))["mine"]
+
+
+@pytest.mark.parametrize("case", HIDDEN)
+def test_a_study_does_not_resume_with_a_value_that_changed_out_of_sight(tmp_path, case):
+    def run(size, replicates):
+        measures = {"mine": hidden(case, size)}
+        study = rd.Study({"households": 20}, steps=9, replicates=replicates, measures=measures)
+        return rd.run_study(study, tmp_path, progress=False)
+
+    run(2, replicates=1)
+    assert run(2, replicates=2).table()["mine"].tolist() == [2, 2]
+    with pytest.raises(rd.InputError, match="it has measure mine"):
+        run(3, replicates=3)
+
+
+def test_a_module_that_is_imported_inside_a_function_counts(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    code = "def mine(run):\n  import absent, pandas\n  from my_sizes import SIZE\n  return SIZE"
+    digests = []
+    for text in "SIZE = 2", "SIZE = 2; OTHER = 1", "SIZE = 3":
+        (tmp_path / "my_sizes.py").write_text(text)
+        importlib.invalidate_caches()
+        digests.append(content_digest(defined(code)["mine"]))
+        del sys.modules["my_sizes"]
+    assert digests[0] == digests[1] != digests[2]
+
+
 def test_use_is_no_change():
     space = defined(CODE)
     before = content_digest(space["measure"])

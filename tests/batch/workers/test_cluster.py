@@ -21,6 +21,10 @@ QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 WITHOUT = "sys.modules['reflexive_dsge'] = None"
 BROKEN = "sys.modules['numba'] = None"
 OTHER = "import reflexive_dsge.utils.version as v; v.VERSION = '0.0.1'"
+EDITED = (
+    "import pathlib; read = pathlib.Path.read_bytes; "
+    "pathlib.Path.read_bytes = lambda path: read(path) + b'#' * (path.name == 'step.py')"
+)
 
 
 @pytest.fixture
@@ -100,8 +104,9 @@ def test_a_missing_extra_is_named(monkeypatch):
     [
         (WITHOUT, r"\(tcp://127.0.0.1:\d+\) cannot take part: No module named 'reflexive_dsge"),
         (OTHER, r"\(tcp://127.0.0.1:\d+\) cannot take part: it has reflexive-dsge 0\.0\.1"),
+        (EDITED, r"\) cannot take part: it has reflexive-dsge [\d.]+ \(code \w+\), but the study"),
     ],
-    ids=["no package", "another version"],
+    ids=["no package", "another version", "other code"],
 )
 def test_an_unfit_worker_is_named(cluster, start, fault, cause):
     _, address, start_worker = cluster
