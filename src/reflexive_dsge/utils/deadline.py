@@ -1,24 +1,24 @@
 """A time limit for work whose length cannot be known beforehand."""
 
-import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_END = ContextVar("deadline", default=math.inf)
+_IS_OVER: ContextVar[Callable[[], bool]] = ContextVar("deadline", default=lambda: False)
 
 
 @contextmanager
-def deadline(seconds: float) -> Iterator[None]:
-    """Within the block, `check_deadline` raises `TimeoutError` once this time has passed."""
-    token = _END.set(time.monotonic() + seconds)
+def deadline(seconds: float, cancelled: Callable[[], bool] = lambda: False) -> Iterator[None]:
+    """Within the block, `check_deadline` raises `TimeoutError` once late or `cancelled()`."""
+    end = time.monotonic() + seconds
+    token = _IS_OVER.set(lambda: cancelled() or time.monotonic() > end)
     try:
         yield
     finally:
-        _END.reset(token)
+        _IS_OVER.reset(token)
 
 
 def check_deadline() -> None:
-    if time.monotonic() > _END.get():
+    if _IS_OVER.get()():
         raise TimeoutError
