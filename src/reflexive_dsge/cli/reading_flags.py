@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+_SERIES = "COLUMN, FILE, FILE:COLUMN or fred:SERIES"
+
 
 def _data(meaning: str, *flag: str) -> Any:
     return typer.Option(*flag, help=meaning, rich_help_panel="Data")
@@ -16,7 +18,7 @@ def reading_flags(
         str | None, _data("Columns of income groups of equal size, poorest first: q1,q2,q3,q4.")
     ] = None,
     population: Annotated[
-        str | None, _data("The column of population, if consumption is a total.")
+        str | None, _data(f"The population, if consumption is a total: {_SERIES}.")
     ] = None,
     unit: Annotated[
         str | None,
@@ -39,6 +41,30 @@ def reading_flags(
     welfare: Annotated[str | None, _data("Kind of survey: consumption or income.")] = None,
     fred: Annotated[
         str | None, _data("Download this FRED series, such as A794RX0Q048SBEA (US consumption).")
+    ] = None,
+    labour: Annotated[
+        str | None,
+        _data(
+            f"Also fit hours, employment or unemployment: {_SERIES}. The default data have "
+            "unemployment, and the Penn World Table has hours and employment."
+        ),
+    ] = None,
+    labour_unit: Annotated[
+        str | None,
+        _data(
+            "What --labour is, if its name does not say: hours, hours-per-head, log-hours, "
+            "employment, employment-rate or unemployment."
+        ),
+    ] = None,
+    confidence: Annotated[
+        str | None,
+        _data(
+            f"Also fit a survey of confidence: {_SERIES}. Several columns are income groups of "
+            "equal size, poorest first."
+        ),
+    ] = None,
+    exclude: Annotated[
+        str | None, _data("Leave these dates out of the likelihood, such as 2020Q1:2021Q2,2009.")
     ] = None,
 ) -> dict[str, Any]:
     return {name: value for name, value in locals().items() if value is not None}

@@ -1,22 +1,20 @@
 """A country's history, from the Penn World Table or from its household surveys."""
 
-import itertools
 import os
 import statistics
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from reflexive_dsge.estimation.data.lookup import Lookup, country_columns, rows_of_country
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
-from reflexive_dsge.estimation.data.tables import observe_table
+from reflexive_dsge.estimation.data.tables import History, observe_table
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.tables import read_table
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.surveys.country import surveys_of
-from reflexive_dsge.surveys.names import country_key, iso_code
 from reflexive_dsge.surveys.reading import WELFARES, read_surveys
 from reflexive_dsge.surveys.request import SHARES
 from reflexive_dsge.utils.errors import InputError, suggest
@@ -26,8 +24,13 @@ _PENN_CONSUMPTION = "rconna"
 
 
 def observe_country(
-    source: object, country: str, welfare: str | None, layout: Mapping[str, Any]
-) -> Observations:
+    source: object,
+    country: str,
+    welfare: str | None,
+    first: object,
+    last: object,
+    layout: Mapping[str, Any],
+) -> History:
     """With no file, from the surveys that `rdsge data fetch` saved."""
     if not isinstance(country, str) or not country.strip():
         raise InputError(f"country = {country!r} is not a name. Give one, or a code such as USA.")
@@ -39,7 +42,7 @@ def observe_country(
         if table.find({_PENN_CONSUMPTION}) is not None:
             if welfare is not None:
                 raise InputError("The Penn World Table has no surveys to choose. Drop --welfare.")
-            return _from_penn_world_table(table, country, layout)
+            return _from_penn_world_table(table, country, {**layout, "first": first, "last": last})
     if layout:
         flag = next(iter(layout)).replace("_", "-")
         raise InputError(
@@ -48,29 +51,21 @@ def observe_country(
         )
     if welfare is not None and welfare not in WELFARES:
         raise InputError(f"welfare = {welfare!r} is unknown. {suggest(welfare, WELFARES)}")
-    return _from_surveys(surveys_of(read_surveys(files), country), welfare)
+    data = _from_surveys(surveys_of(read_surveys(files), country), welfare)
+    return History(data.between(first, last), Lookup(country=country))
 
 
-def _from_penn_world_table(table: Table, country: str, layout: Mapping[str, Any]) -> Observations:
-    codes, names = table.find({"countrycode", "isocode"}), table.find({"country"})
-    columns = [column for column in (codes, names) if column is not None]
-    if not columns:
-        raise InputError(f"{table.path} has no column of countries. Keep countrycode in it.")
-    # Either cell may say so, since a row with a mistyped one would otherwise be lost unnoticed.
-    wanted, labels = country_key(country), [table.text(k).to_pylist() for k in columns]
-    own = np.array([wanted in map(country_key, row) for row in zip(*labels, strict=True)])
-    if not own.any():
-        remedy = "Choose another." if iso_code(country) else suggest(country, set(labels[-1]))
-        raise InputError(f"{table.path} has no country {country!r}. {remedy}")
+def _from_penn_world_table(table: Table, country: str, layout: Mapping[str, Any]) -> History:
     usual = {"column": _PENN_CONSUMPTION, "population": "pop", "unit": "level"}
-    found = observe_table(table.select(own), **{**usual, **layout})
-    name = statistics.mode(itertools.compress(labels[-1], own)) or country
-    notes = (
+    history = observe_table(table, country=country, **{**usual, **layout})
+    rows = rows_of_country(table, country)
+    name = statistics.mode(rows.text(country_columns(table)[-1]).to_pylist()) or country
+    return history.described(
+        f"{name}, consumption per head",
         "Real consumption per head, that of government included. From the Penn World Table "
         "(Feenstra, Inklaar and Timmer, 2015; CC BY 4.0).",
         "The table has no Gini index, so the society's is the default unless you set it.",
     )
-    return replace(found, title=f"{name}, consumption per head", notes=notes)
 
 
 def _from_surveys(surveys: pd.DataFrame, welfare: str | None) -> Observations:

@@ -5,10 +5,9 @@ import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from reflexive_dsge.estimation.data.observations import Observations
-from reflexive_dsge.estimation.data.tables import observe_table
+from reflexive_dsge.files.cells import Table
+from reflexive_dsge.files.series.reading import open_table
 from reflexive_dsge.utils.errors import InputError
 
 URL = "https://fred.stlouisfed.org/graph/fredgraph.csv"
@@ -16,7 +15,7 @@ US_CONSUMPTION = "A794RX0Q048SBEA"
 """Real personal consumption expenditures per head, by quarter."""
 
 
-def observe_fred(series: str, **layout: Any) -> Observations:
+def fred_table(series: str) -> Table:
     """`RDSGE_FRED_URL` names another address that answers as FRED does, such as a mirror."""
     from reflexive_dsge.surveys.fetch import download
 
@@ -32,6 +31,4 @@ def observe_fred(series: str, **layout: Any) -> Observations:
                     f"FRED sent no table of {series}. Check that name, or save the series from a "
                     "browser and name that file."
                 )
-        found = observe_table(file, **layout)
-    note = f"The series {series} of FRED, Federal Reserve Bank of St. Louis."
-    return replace(found, title=f"FRED {series}", notes=(note,))
+        return replace(open_table(file), path=Path(f"FRED {series}"))

@@ -5,27 +5,55 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
 
+from reflexive_dsge.estimation.data.indicators import log_population
+from reflexive_dsge.estimation.data.lookup import Lookup, rows_of_country
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
-from reflexive_dsge.files.series.reading import SeriesSource, TimeSeries, Where, read_series
+from reflexive_dsge.files.series.reading import (
+    SeriesSource,
+    TimeSeries,
+    Where,
+    open_table,
+    read_series,
+)
 from reflexive_dsge.files.series.units import named_like_growth, to_logs
+from reflexive_dsge.files.understood import counted
+from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
 
-_USUAL = {"consumption", "consumptionperhead", "consumptionpercapita", "realcons", "pce"}
+USUAL_COLUMNS = {"consumption", "consumptionperhead", "consumptionpercapita", "realcons", "pce"}
+_NAMED_TWICE = "A column is named twice among --column, --groups and --population."
+
+
+class History(NamedTuple):
+    """Consumption, with what it takes to read further series in the same way."""
+
+    observations: Observations
+    lookup: Lookup
+    log_population: Floats | None = None
+    """In each period, if consumption was divided by it."""
+
+    def described(self, title: str, *notes: str) -> "History":
+        data = replace(self.observations, title=title, notes=(*notes, *self.observations.notes))
+        return self._replace(observations=data)
 
 
 def observe_table(
     source: SeriesSource,
     column: str | int | None = None,
     groups: str | Iterable[str | int] | None = None,
-    population: str | int | None = None,
+    population: object = None,
     unit: str | None = None,
     date_column: str | int | None = None,
     where: Where = None,
-) -> Observations:
+    first: object = None,
+    last: object = None,
+    country: str | None = None,
+) -> History:
     """`column` is the aggregate, which is divided by `population`. `groups` go poorest first.
 
     With `groups` and no `column`, the aggregate is the groups' mean.
@@ -35,31 +63,34 @@ def observe_table(
     if not isinstance(groups, Iterable | None):
         raise InputError(f"groups = {groups!r} is refused. Give the columns' names, poorest first.")
     of_groups = list(() if groups is None else groups)
-    if population is not None and column is None:
+    if population is not None and column is None and of_groups:
         raise InputError("--population divides one column by another. Name that one as --column.")
     columns = [*([] if column is None else [column]), *of_groups]
-    heads = [] if population is None else [population]
+    table = open_table(source, columns or USUAL_COLUMNS)
+    table = table if country is None else rows_of_country(table, country)
     series = read_series(
-        source, columns + heads, date_column=date_column, where=where, usual=_USUAL
+        table,
+        columns,
+        date_column=date_column,
+        where=where,
+        usual=USUAL_COLUMNS,
+        first=first,
+        last=last,
     )
     if len(set(series.names)) < len(series.names):
-        raise InputError("A column is named twice among --column, --groups and --population.")
-    count = len(series.names) - len(heads)
-    spending = _columns(series, slice(count))
+        raise InputError(_NAMED_TWICE)
     if unit is None:
-        _refuse_rates(spending)
-    spending = to_logs(spending, unit or "level")
-    spending.understood.announce()
+        _refuse_rates(series)
+    series = to_logs(series, unit or "level")
+    series.understood.announce()
 
-    logs, notes = spending.values, []
-    grouped = slice(count - len(of_groups), count)
+    logs, notes = series.values, []
+    grouped = slice(len(series.names) - len(of_groups), None)
     if of_groups and column is None:
-        total = logsumexp(logs, axis=1) - np.log(count)
+        total = logsumexp(logs, axis=1) - np.log(len(of_groups))
         notes.append("The aggregate is the mean of the groups.")
     else:
         total = logs[:, 0]
-    if heads:
-        total = total - to_logs(_columns(series, slice(count, None)), "level").values[:, 0]
     if np.abs(total).max() > 200:
         raise InputError(f"{series.names[0]!r} is too large for that --unit. Give --unit level.")
     if len(of_groups) > 1 and (np.diff(logs[:, grouped].mean(axis=0)) < -0.15).all():
@@ -68,14 +99,36 @@ def observe_table(
         )
     title = Path(source).name if isinstance(source, str | os.PathLike) else series.names[0]
     by_group = dict(zip(series.names[grouped], logs[:, grouped].T, strict=True))
-    return Observations(title, series.dates, series.per_year, total, by_group, tuple(notes))
+    data = Observations(title, series.dates, series.per_year, total, by_group, tuple(notes))
+    lookup = Lookup(table, country, where, date_column)
+    if population is None:
+        return History(data, lookup)
+    heads = lookup.read("--population", population)
+    if heads.understood.source == series.understood.source and heads.names[0] in series.names:
+        raise InputError(_NAMED_TWICE)
+    return _per_head(data, lookup, heads)
 
 
-def _columns(series: TimeSeries, kept: slice) -> TimeSeries:
-    signs = series.had_percent_signs[kept]
-    return replace(
-        series, names=series.names[kept], values=series.values[:, kept], had_percent_signs=signs
-    )
+def _per_head(data: Observations, lookup: Lookup, heads: TimeSeries) -> History:
+    """Over the stretch in which the population is known."""
+    people = log_population(data, heads)
+    if not (known := np.flatnonzero(~np.isnan(people))).size:
+        raise InputError(f"--population has no value from {data.dates[0]} to {data.dates[-1]}.")
+    kept = slice(known[0], known[-1] + 1)
+    if (gaps := np.isnan(people[kept])).any():
+        raise InputError(
+            f"{heads.understood.source}: the population {heads.names[0]!r} has a gap at "
+            f"{data.dates[kept][gaps.argmax()]}. Fill it in, or keep an unbroken stretch with "
+            "--first or --last."
+        )
+    if known.size < len(data):
+        note = (
+            f"The population is known only from {data.dates[known[0]]} to {data.dates[known[-1]]}, "
+            f"which leaves out {counted(len(data) - known.size, 'period')}."
+        )
+        data = replace(data, notes=(*data.notes, note))
+    data = replace(data, consumption=data.consumption - people).select(kept)
+    return History(data, lookup, people[kept])
 
 
 def _refuse_rates(series: TimeSeries) -> None:

@@ -32,6 +32,30 @@ class Date(NamedTuple):
     year: int
     number: int
 
+    @classmethod
+    def of_day(cls, day: dt.date) -> "Date":
+        return cls(DAYS, day.year, day.toordinal())
+
+    @classmethod
+    def of_label(cls, label: str) -> "Date":
+        """The inverse of `Calendar.label`."""
+        year, *rest = map(int, re.split("[-Q]", label))
+        if len(rest) == 2:
+            return cls.of_day(dt.date(year, *rest))
+        return cls(4 if "Q" in label else 12, year, rest[0]) if rest else cls(1, year, 1)
+
+    @property
+    def start(self) -> float:
+        """In months since the year 0. A day counts as a 31st of its month."""
+        if self.parts != DAYS:
+            return 12 * (self.year + (self.number - 1) / self.parts)
+        day = dt.date.fromordinal(self.number)
+        return 12 * day.year + day.month - 1 + (day.day - 1) / 31
+
+    @property
+    def end(self) -> float:
+        return self.start + (1 / 31 if self.parts == DAYS else 12 / self.parts)
+
 
 @dataclass(frozen=True, eq=False)
 class Calendar:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.numerals import Numerals, is_missing, matches
 from reflexive_dsge.files.series import timeline, wide
+from reflexive_dsge.files.series.periods import Periods
 from reflexive_dsge.files.series.timeline import Timeline
 from reflexive_dsge.files.tables import read_table, table_of_frame, warn_of_blank_lines
 from reflexive_dsge.files.understood import Understood, counted, some
@@ -27,11 +28,20 @@ SeriesSource: TypeAlias = "PathLike | Table | pd.DataFrame | pd.Series[Any]"
 Where: TypeAlias = str | Mapping[str, object] | None
 
 _VALUE = {"value", "obsvalue"}
+_UNDATED = "in the file's order"
+
+
+class FlagNames(NamedTuple):
+    """How the user gives each option of `read_series`, for the advice in messages."""
+
+    column: str = "--column"
+    date_column: str = "--date-column"
+    where: str = "--where"
 
 
 @dataclass(frozen=True, eq=False)
 class TimeSeries:
-    """`values[t, k]` is series `names[k]` at `dates[t]`, the earliest first. None is missing."""
+    """`values[t, k]` is series `names[k]` at `dates[t]`, the earliest first."""
 
     names: tuple[str, ...]
     values: Floats
@@ -43,6 +53,10 @@ class TimeSeries:
     """For each series, whether its cells read like 1.2%, which `values` holds as 0.012."""
     understood: Understood
 
+    @property
+    def periods(self) -> Periods:
+        return Periods(self.dates, self.per_year)
+
 
 def read_series(
     source: SeriesSource,
@@ -51,8 +65,11 @@ def read_series(
     date_column: str | int | None = None,
     where: Where = None,
     usual: Collection[str] = (),
+    first: object = None,
+    last: object = None,
     allow_gaps: bool = False,
-    flags: str = "--",
+    keep_missing: bool = False,
+    flags: FlagNames = FlagNames(),  # noqa: B008 (it is immutable)
 ) -> TimeSeries:
     """Read the stretch in which all the series have values.
 
@@ -61,23 +78,24 @@ def read_series(
             else the only column of numbers.
         date_column: Found if left out. "none" takes the rows as they stand.
         where: Keeps the rows of one country or the like: {"isocode": "USA"}, "isocode=USA", "USA".
+        first: The first date to read. Nothing is asked of the rows before it.
+        last: Likewise the last.
         allow_gaps: Only warn of dates that have no row.
-        flags: How the caller's flags start. Messages add column, date-column and where to it.
+        keep_missing: Read every dated row, with NaN for a missing value, and accept any gap.
+        flags: What messages call these options.
     """
-    chosen = (
-        [columns] if isinstance(columns, str | int) else list(() if columns is None else columns)
-    )
-    table = _table(source, {column_key(str(name)) for name in chosen} or set(usual))
+    chosen = [columns] if isinstance(columns, str | int) else [] if columns is None else [*columns]
+    table = open_table(source, chosen or usual)
     if isinstance(where, Mapping):
-        table = table.where([f"{name}={value}" for name, value in where.items()], f"{flags}where")
+        table = table.where([f"{name}={value}" for name, value in where.items()], flags.where)
     elif where:
-        table = table.where(where, f"{flags}where")
+        table = table.where(where, flags.where)
     if not chosen and (long := wide.unfolded(table)) is not None:
         table = long
-    if (long := wide.turned(table, list(map(str, chosen)), f"{flags}where")) is not None:
+    if (long := wide.turned(table, list(map(str, chosen)), flags.where)) is not None:
         table, picked, date_column = long, list(range(1, len(long.header))), 1
     elif chosen:
-        picked = [table.named(name, f"{flags}column") for name in chosen]
+        picked = [table.named(name, flags.column) for name in chosen]
     else:
         picked = [] if (column := table.find(usual)) is None else [column]
 
@@ -85,27 +103,30 @@ def read_series(
         dated_by = timeline.date_columns(table, picked)
     else:
         ignored = str(date_column).lower() == "none"
-        dated_by = [] if ignored else [table.named(date_column, f"{flags}date-column")]
-    line = timeline.timeline(table, dated_by, f"{flags}date-column") if dated_by else None
-    picked = picked or [_only_series(line.table if line else table, dated_by, f"{flags}column")]
+        dated_by = [] if ignored else [table.named(date_column, flags.date_column)]
+    line = timeline.timeline(table, dated_by, flags.date_column) if dated_by else None
+    picked = picked or [_only_series(line.table if line else table, dated_by, flags.column)]
     if line is None:
         warn_of_blank_lines(table)
-        values = _complete(table, picked, None)
-        dates = tuple(map(str, range(1, len(table) + 1)))
-        return _series(table, picked, values, dates, None, "in the file's order", 0)
+        line, order = timeline.numbered(table), _UNDATED
+    else:
+        order = _reordering(line)
 
-    order = _reordering(line)
     line = line.in_order()
-    line.refuse_repeats(f"{flags}where")
-    line = _trimmed(line, picked)
-    dates = tuple(map(line.calendar.label, line.calendar.times))
-    values = _complete(line.table, picked, dates)
-    _name_gaps(line, allow_gaps)
-    span = f"{line.calendar.frequency or 'steps'} from {dates[0]} to {dates[-1]}{order}"
-    return _series(line.table, picked, values, dates, line, span, len(table) - len(dates))
+    line = line.select(line.periods.between(first, last))
+    line.refuse_repeats(flags.where)
+    if keep_missing:
+        values = np.column_stack([line.table.numbers(column) for column in picked])
+    else:
+        line = _trimmed(line, picked)
+        values = _complete(line, picked)
+        _name_gaps(line, allow_gaps)
+    return _series(line, picked, values, order, len(table) - len(values))
 
 
-def _table(source: SeriesSource, names: set[str]) -> Table:
+def open_table(source: SeriesSource, columns: Iterable[str | int] = ()) -> Table:
+    """The table of a file or a pandas object. `columns` help to find a file's header."""
+    names = {column_key(str(name)) for name in columns}
     if isinstance(source, Table):
         return source
     if not hasattr(source, "reset_index"):
@@ -138,7 +159,7 @@ def _reordering(line: Timeline) -> str:
     steps = np.diff(line.calendar.times)
     if (steps > 0).all():
         return ""
-    return " (newest first in the file)" if (steps < 0).all() else " (sorted)"
+    return "newest first in the file" if (steps < 0).all() else "sorted"
 
 
 def _only_series(table: Table, dated_by: list[int], flag: str) -> int:
@@ -174,17 +195,17 @@ def _trimmed(line: Timeline, columns: list[int]) -> Timeline:
     return line.select(slice(first, last + 1))
 
 
-def _complete(table: Table, columns: list[int], dates: Sequence[str] | None) -> Floats:
-    values = np.column_stack([table.numbers(column) for column in columns])
+def _complete(line: Timeline, columns: list[int]) -> Floats:
+    values = np.column_stack([line.table.numbers(column) for column in columns])
     for column, absent in zip(columns, np.isnan(values).T, strict=True):
         cause = "is a missing value. Fill it in, or remove the row."
-        if dates and absent.any():
-            when = some([dates[row] for row in np.flatnonzero(absent).tolist()], 6).replace("'", "")
+        if line.calendar.unit != "steps" and absent.any():
+            when = some(line.select(absent).periods.labels, 6).replace("'", "")
             cause = (
                 f"is a missing value, so the series has a gap at {when}. Fill it in, or keep "
                 "only an unbroken stretch."
             )
-        table.refuse(absent, column, cause)
+        line.table.refuse(absent, column, cause)
     return values
 
 
@@ -199,19 +220,15 @@ def _name_gaps(line: Timeline, allowed: bool) -> None:
 
 
 def _series(
-    table: Table,
-    columns: list[int],
-    values: Floats,
-    dates: tuple[str, ...],
-    line: Timeline | None,
-    span: str,
-    dropped: int,
+    line: Timeline, columns: list[int], values: Floats, order: str, dropped: int
 ) -> TimeSeries:
+    table, dates, frequency = line.table, tuple(line.periods.labels), line.calendar.frequency
     names = tuple(table.name(column) for column in columns)
-    frequency = line.calendar.frequency if line else None
+    span = f"{frequency or 'steps'} from {dates[0]} to {dates[-1]}" + f" ({order})" * bool(order)
     heading = "columns" if len(names) > 1 else "column"
-    text = f"{counted(len(dates), 'row')} of {heading} {some(names)}, {span}"
-    text += f"; left out {counted(dropped, 'row')} without a date or value." if dropped else "."
+    text = f"{counted(len(dates), 'row')} of {heading} {some(names)}, "
+    text += order if order == _UNDATED else span
+    text += f"; left out {counted(dropped, 'other')}." if dropped else "."
     facts = {"rows_used": len(dates), "rows_dropped": dropped, "columns": list(names)}
     facts |= {"frequency": frequency, "first": dates[0], "last": dates[-1]}
     return TimeSeries(
@@ -219,7 +236,7 @@ def _series(
         values,
         dates,
         frequency,
-        line.calendar.per_year if line else None,
+        line.calendar.per_year,
         tuple(bool(matches(table.text(column), "%$").any()) for column in columns),
         Understood(table.source, text, facts),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.options import InputOptions
 from reflexive_dsge.files.series import units
-from reflexive_dsge.files.series.reading import TimeSeries, read_series
+from reflexive_dsge.files.series.reading import FlagNames, TimeSeries, read_series
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
 
@@ -29,7 +29,7 @@ def shocks_in(path: Path, options: InputOptions) -> TimeSeries:
         where=options.shock_where,
         usual=_NAMES,
         allow_gaps=unit in (None, "log"),  # a gap would bend a trend
-        flags="--shock-",
+        flags=FlagNames("--shock-column", "--shock-date-column", "--shock-where"),
     )
     trend = options.shock_trend or ("none" if unit in (None, "log") else "linear")
     if unit is not None:

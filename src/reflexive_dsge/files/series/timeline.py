@@ -13,12 +13,13 @@ from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.numerals import Numerals, is_missing, matches
 from reflexive_dsge.files.series import dates
 from reflexive_dsge.files.series.dates import Calendar, Date
+from reflexive_dsge.files.series.periods import Periods
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.utils.arrays import Flags
 from reflexive_dsge.utils.errors import InputError
 
 _DATE = {"date", "dates", "observationdate", "timeperiod", "refdate", "datum", "fecha", "sasdate"}
-_YEAR = {"year", "yr", "jahr", "annee", "ano", "anno"}
+_YEAR = {"year", "yr", "yyyy", "jahr", "annee", "ano", "anno"}
 _PARTS = {"month": "m", "monat": "m", "mois": "m", "quarter": "q", "qtr": "q", "period": ""}
 _OTHER = {"step", "t", "time", "timestamp", "week", "day", "index"}
 TIME_NAMES = _DATE | _YEAR | set(_PARTS) | _OTHER
@@ -32,6 +33,10 @@ class Timeline:
     table: Table
     calendar: Calendar
     undated: int = 0
+
+    @property
+    def periods(self) -> Periods:
+        return Periods(list(map(self.calendar.label, self.calendar.times)), self.calendar.per_year)
 
     def select(self, rows: Flags | slice) -> "Timeline":
         calendar = replace(self.calendar, times=self.calendar.times[rows])
@@ -71,6 +76,11 @@ class Timeline:
             else:
                 found.append(label(first) + f" to {label(last)}" * bool(last > first))
         return found
+
+
+def numbered(table: Table) -> Timeline:
+    """The rows as they stand, as the steps from 1."""
+    return Timeline(table, Calendar(np.arange(1.0, len(table) + 1), 1, "steps"))
 
 
 def time_columns(table: Table) -> list[int]:
