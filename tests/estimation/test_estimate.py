@@ -61,6 +61,12 @@ def test_a_parameter_with_no_effect_is_flagged():
     assert fit.estimates["moved"].to_dict() == {"beta2": False, "volatility": True}
 
 
+def test_where_no_free_parameter_has_an_effect_the_posterior_is_the_prior():
+    fit = rd.estimate(None, SMALL, 1, last=1970, free=["width"], fixed={"drop": 0}, progress=False)
+    assert fit.estimates.loc["width", "distance_from_prior"] < 0.06
+    assert fit.summary["sampler"]["log_evidence"] == pytest.approx(fit.summary["log_likelihood"])
+
+
 def test_white_noise_does_not_need_confidence():
     noise = 1000 * np.exp(np.random.default_rng(1).normal(0, 0.01, 60))
     fit = rd.estimate(noise, SMALL, 1, posterior=False)

@@ -10,6 +10,7 @@ from reflexive_dsge.estimation.inference.priors import parse_prior
 from reflexive_dsge.estimation.inference.unknowns import UNKNOWNS
 from reflexive_dsge.model.equations import step
 
+FAMILIES = ["normal", "lognormal", "beta", "gamma", "invgamma", "invgamma1"]
 PARAMS = rd.Parameters(households=40, mixing=0.1)
 SOCIETY = rd.build_society(PARAMS, seed=1)
 CYCLE = np.cumsum(np.random.default_rng(1).normal(0, 0.02, 60))
@@ -73,13 +74,27 @@ def test_the_density_of_the_groups_has_their_constant_and_variance_integrated_ou
     assert found[0] == pytest.approx(np.log(expected), abs=1e-7)
 
 
-@pytest.mark.parametrize("family", ["normal", "lognormal", "beta", "gamma", "invgamma"])
+@pytest.mark.parametrize("family", FAMILIES)
 def test_a_prior_has_the_mean_and_deviation_that_it_is_given(family):
     prior = parse_prior("x", f"{family}(0.4, 0.1)", -10, 10)
     shares = (np.arange(100_000) + 0.5) / 100_000
     drawn = prior.quantile(shares)
     assert (drawn.mean(), drawn.std()) == pytest.approx((0.4, 0.1), rel=1e-3)
     np.testing.assert_allclose(prior.share_below(drawn), shares, atol=1e-9)
+
+
+def test_dynares_type_1_is_the_root_of_an_inverse_gamma():
+    # With no finite deviation the square has the shape 1, and the mean is √(π·scale).
+    prior, square = parse_prior("x", "inv_gamma1(0.01, inf)", 0, 1e9), stats.invgamma(1)
+    expected = np.sqrt(0.01**2 / np.pi * square.ppf([0.05, 0.5, 0.95]))
+    np.testing.assert_allclose(prior.quantile([0.05, 0.5, 0.95]), expected, rtol=1e-4)
+    assert parse_prior("x", prior.text, 0, 1e9).text == "invgamma1(0.01, inf)"
+
+
+def test_a_priors_density_is_that_of_its_law():
+    places = np.linspace(0.1, 0.9, 9)
+    found = parse_prior("x", "beta(0.4, 0.2)", 0, 1).log_density(places)
+    assert np.ptp(found - stats.beta(2, 3).logpdf(places)) < 1e-3
 
 
 def test_a_prior_is_cut_off_at_the_legal_range():

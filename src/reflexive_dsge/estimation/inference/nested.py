@@ -6,12 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 from dynesty import NestedSampler
 
-from reflexive_dsge.estimation.inference.posterior import NestedRun, Tell
+from reflexive_dsge.estimation.inference.posterior import DRAWS, NestedRun, Tell
 from reflexive_dsge.estimation.inference.walk import Walks
 from reflexive_dsge.utils.arrays import Floats
 
 _STEPS_PER_UNKNOWN = 5
 _EVIDENCE_LEFT = 0.1
+_FLAT = 1e-6
 
 
 def nested_run(
@@ -23,12 +24,14 @@ def nested_run(
 ) -> NestedRun:
     """`heights` gives the log likelihood of rows of quantiles. `tell` hears the share done."""
     start = rng.random((live_points, unknowns))
+    if np.ptp(at_start := heights(start)) < _FLAT:
+        return _from_the_priors(heights, rng.random((DRAWS, unknowns)))
     sampler = NestedSampler(
         lambda shares: heights(shares[np.newaxis])[0],
         lambda shares: shares,
         unknowns,
         nlive=live_points,
-        live_points=[start, start.copy(), heights(start)],
+        live_points=[start, start.copy(), at_start],
         bound="none",
         sample=Walks(heights=heights, steps=_STEPS_PER_UNKNOWN * max(unknowns, 4)),
         first_update={"min_ncall": 0, "min_eff": 101},
@@ -44,3 +47,10 @@ def nested_run(
     sampler.add_final_live(print_progress=False)
     results = sampler.results
     return NestedRun(results.samples_u, results.logl, results.logwt)
+
+
+def _from_the_priors(heights: Callable[[Floats], Floats], shares: Floats) -> NestedRun:
+    """Where no free parameter has an effect, there is no slope for the sampler to climb."""
+    found = heights(shares)
+    order = found.argsort()
+    return NestedRun(shares[order], found[order], found[order] - np.log(len(shares)))

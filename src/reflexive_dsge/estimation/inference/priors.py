@@ -3,18 +3,19 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.validation import real_number
 
 _BY_ENDS = ("uniform", "loguniform")
-_BY_MEAN_AND_DEVIATION = ("normal", "lognormal", "beta", "gamma", "invgamma")
-_WRITTEN = re.compile(r"\s*([A-Za-z_-]+)\s*\(([^,]+),([^,]+)\)\s*")
+_BY_MEAN_AND_DEVIATION = ("normal", "lognormal", "beta", "gamma", "invgamma", "invgamma1")
+_WRITTEN = re.compile(r"\s*([A-Za-z_-]+\d?)\s*\(([^,]+),([^,]+)\)\s*")
 # SciPy's quantiles cost more than a likelihood, so they are read from a table of normal scores.
 _SCORES = np.linspace(-6, 6, 2401)
 
@@ -33,12 +34,34 @@ class Prior:
     def share_below(self, value: Any) -> Floats:
         return np.asarray(special.ndtr(np.interp(value, self.table, _SCORES)))
 
+    @property
+    def is_flat(self) -> bool:
+        """A loguniform prior is flat on the scale of the logarithm, and is taken on that scale."""
+        return self.text.startswith(_BY_ENDS)
+
+    def log_density(self, value: Floats) -> Floats:
+        """Up to a constant."""
+        if self.is_flat:
+            return np.zeros(value.shape)
+        return np.asarray(np.interp(value, self.table, self._log_densities))
+
+    @cached_property
+    def _log_densities(self) -> Floats:
+        return np.asarray(-(_SCORES**2) / 2 - np.log(np.gradient(self.table).clip(min=1e-300)))
+
+    @cached_property
+    def as_normal(self) -> tuple[float, float]:
+        """The mean and precision of a normal law that is like it. A flat one has no precision."""
+        low, middle, high = np.interp([-1, 0, 1], _SCORES, self.table).tolist()
+        return middle, 0 if self.is_flat else 4 / max(high - low, 1e-100) ** 2
+
 
 def parse_prior(name: str, given: object, least: float, most: float) -> Prior:
     """From text, or from a pair of ends for a uniform prior.
 
     `uniform` and `loguniform` take their ends. The others take their mean and standard deviation,
-    as in Dynare.
+    as in Dynare. Dynare's `inv_gamma_pdf` is `invgamma1`, the law of a number whose square has an
+    inverse gamma law, and its `inv_gamma2_pdf` is `invgamma`. Both take `inf` for the deviation.
 
     >>> parse_prior("eta", "beta(0.5, 0.1)", 0, 1).quantile(0.5).round(6)
     np.float64(0.5)
@@ -75,10 +98,13 @@ def _split(name: str, given: object) -> tuple[str, float, float]:
     if not isinstance(given, str) or not (written := _WRITTEN.fullmatch(given)):
         raise InputError(form)
     family, known = re.sub("[_-]", "", written[1].lower()), _BY_ENDS + _BY_MEAN_AND_DEVIATION
+    family = "invgamma" if family == "invgamma2" else family
     if family not in known:
         raise InputError(f"Unknown distribution {written[1]!r}. {suggest(family, known)}")
     try:
-        first, second = (real_number(name, float(each)) for each in written.groups()[1:])
+        first, second = real_number(name, float(written[2])), float(written[3])
+        if not (family.startswith("invgamma") and second == math.inf):
+            real_number(name, second)
     except ValueError:
         raise InputError(form) from None
     return family, first, second
@@ -101,4 +127,23 @@ def _law(family: str, first: float, second: float) -> Any:
         return stats.beta(mean * size, (1 - mean) * size)
     if family == "gamma":
         return stats.gamma(shape, scale=mean / shape)
+    if family == "invgamma1":
+        return _root_of_inverse_gamma(mean, deviation)
     return stats.invgamma(shape + 2, scale=mean * (shape + 1))
+
+
+def _root_of_inverse_gamma(mean: float, deviation: float) -> Any:
+    """If X² is inverse gamma with shape a and scale b, E X = √b·Γ(a − ½)/Γ(a), E X² = b/(a − 1)."""
+
+    def excess(log_shape_over_one: float) -> float:
+        above = math.exp(log_shape_over_one)
+        squared_mean_over_mean_square = above / special.poch(above + 0.5, 0.5) ** 2
+        return float(squared_mean_over_mean_square - 1 / (1 + (deviation / mean) ** 2))
+
+    if excess(-40) >= 0:  # the deviation is infinite, or as good as that
+        shape = 1.0
+    elif excess(25) <= 0:  # so narrow a law is normal
+        return stats.norm(mean, deviation)
+    else:
+        shape = 1 + math.exp(optimize.brentq(excess, -40, 25))
+    return stats.gengamma(shape, -2, scale=mean * special.poch(shape - 0.5, 0.5))
