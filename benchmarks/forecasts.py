@@ -1,14 +1,16 @@
 """Forecasts: their speed and memory, and whether the chances of rare crises are right.
 
-python benchmarks/forecasts.py [speed] [coverage] [counting] [subsets]
+python benchmarks/forecasts.py [speed] [growth] [coverage] [counting] [subsets]
 """
 
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from scipy.signal import lfilter
 from scipy.stats import norm
 
 import reflexive_dsge as rd
@@ -66,6 +68,31 @@ def speed() -> None:
             f"Peak memory, {futures:,} futures: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB"
         )
         tracemalloc.stop()
+
+
+def growth() -> None:
+    """How the work grows with the horizon, and with the length of a fitted history."""
+
+    def cpu_seconds(work: Callable[[], object]) -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    calm = rd.Parameters(households=200, sigma=0.33, **FIGURE_4)
+    rd.forecast(calm, 5, seed=1, futures=100)
+    near, far = (cpu_seconds(partial(rd.forecast, calm, steps, seed=1)) for steps in (100, 1000))
+    print(f"A rare crisis, horizon 1,000 over 100: {far / near:.1f}× ({far:.1f} s over {near:.1f})")
+
+    seconds = {}
+    values = {"onset": -0.05, "width": 0.05, "drop": 0.05, "beta1": 1, "beta2": 1, "level": 0}
+    for periods in 200, 2000, 6000:
+        cycle = lfilter([0.01], [1, -0.9], np.random.default_rng(1).standard_normal(periods))
+        fit = rd.estimate(np.exp(cycle), seed=1, fixed=values, posterior=False, progress=False)
+        last = partial(rd.inflation, fit, steps=range(periods, periods + 1))
+        seconds[periods] = min(cpu_seconds(last) for _ in range(5))
+    for periods in 2000, 6000:
+        ratio = seconds[periods] / seconds[200]
+        print(f"A fit's inflation for one step, {periods:,} periods over 200: {ratio:.1f}×")
 
 
 def coverage(trials: int = 100) -> None:
@@ -148,7 +175,7 @@ def score(start: Economy, normals: Floats) -> Floats:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, coverage, counting, subsets)}
+    parts = {part.__name__: part for part in (speed, growth, coverage, counting, subsets)}
     if not parts.keys() >= set(sys.argv[1:]):
         sys.exit(__doc__)
     for asked in sys.argv[1:] or parts:

@@ -145,3 +145,12 @@ def test_intervals_cover_a_chance_near_one_in_ten_billion(plain, brink):
     start, expected = economy_at(plain.replace(sigma=sigma), 1), closed_form(brink, sigma, 20)
     intervals = [interval(rd.forecast(start, 20, seed, futures=100)) for seed in range(100)]
     assert sum(lower < expected < upper for lower, upper in intervals) >= 90
+
+
+def test_a_distant_date_on_which_a_crisis_is_easy_is_not_passed_over(plain, brink):
+    """Only some distant dates are tried. A blow in step 77 halves the shock that a crisis needs."""
+    blow = rd.ForcedShock(start=77, size=brink / 2)
+    ahead = rd.forecast(plain.replace(sigma=-brink / 10), 150, 1, futures=200, policy=blow)
+    assert ahead.summary["crisis_probability"] == pytest.approx(150 * norm.cdf(-10), rel=0.25)
+    assert ahead.policy.summary["crisis_probability"] == pytest.approx(norm.cdf(-5), rel=0.25)
+    assert ahead.policy.summary["route"]["crisis_step"] == 77

@@ -1,10 +1,13 @@
 """The spread of many futures, step by step, in memory that does not grow with their number."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from reflexive_dsge.policy.responses import SERIES
-from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.arrays import Floats, Integers
+from reflexive_dsge.utils.compiler import compiled
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 _MARKS = 257
@@ -17,9 +20,9 @@ class Fan:
     exactly 0 gets a quantile of exactly 0.
     """
 
-    def __init__(self, steps: int) -> None:
-        self._shape, self._count = (len(SERIES), steps), 0
-        cells = len(SERIES) * steps
+    def __init__(self, steps: int, series: Sequence[str] = SERIES) -> None:
+        self._series, self._steps, self._count = series, steps, 0
+        cells = len(series) * steps
         self._totals, self._marks = np.zeros(cells), np.empty((cells, _MARKS))
         self._below_and_up_to = np.zeros((cells, _MARKS, 2), np.int64)
 
@@ -30,9 +33,7 @@ class Fan:
         values.sort(axis=1)
         if not self._count:
             self._marks[:] = values[:, np.linspace(0, count - 1, _MARKS).round().astype(int)]
-        for cell, marks, counts in zip(values, self._marks, self._below_and_up_to, strict=True):
-            counts[:, 0] += cell.searchsorted(marks, "left")
-            counts[:, 1] += cell.searchsorted(marks, "right")
+        _count_against(values, self._marks, self._below_and_up_to)
         self._totals += values.sum(axis=1)
         self._count += count
 
@@ -43,12 +44,26 @@ class Fan:
         for cell, counts in enumerate(self._below_and_up_to):
             marks, first = np.unique(self._marks[cell], return_index=True)
             quantiles[cell] = np.interp(wanted, counts[first].ravel(), marks.repeat(2))
-        series, steps = self._shape
         return pd.DataFrame(
             {
-                "series": np.repeat(SERIES, steps),
-                "step": np.tile(np.arange(steps), series),
+                "series": np.repeat(self._series, self._steps),
+                "step": np.tile(np.arange(self._steps), len(self._series)),
                 "mean": self._totals / self._count,
                 **dict(zip(QUANTILES, quantiles.T, strict=True)),
             }
         )
+
+
+@compiled
+def _count_against(values: Floats, marks: Floats, below_and_up_to: Integers) -> None:
+    """Each row of `values` and of `marks` is sorted, so one pass along both counts them all."""
+    count = values.shape[1]
+    for cell in range(values.shape[0]):
+        below = up_to = 0
+        for mark in range(marks.shape[1]):
+            while below < count and values[cell, below] < marks[cell, mark]:
+                below += 1
+            while up_to < count and values[cell, up_to] <= marks[cell, mark]:
+                up_to += 1
+            below_and_up_to[cell, mark, 0] += below
+            below_and_up_to[cell, mark, 1] += up_to

@@ -5,7 +5,8 @@ r_t = r̄ − (1 + α)·log(Z_t+1 / Z_t) − (1 − η)·ξ_t        r̄ = −lo
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -101,7 +102,7 @@ def inflation(
         present = Origin.of(run, None, resolve_seed(seed), futures).economy
     check_priced(present.params, present)
     seed = present.seed if seed is None else resolve_seed(seed)
-    known, states = _past(run, present)
+    known, states_at = _past(run, present)
     steps = known if steps is None else steps
     if not (isinstance(steps, range) and steps and steps.step > 0) or not (
         steps[0] in known and steps[-1] in known
@@ -110,11 +111,10 @@ def inflation(
 
     rates = []
     with Progress("Inflation", len(steps), shown=progress) as bar:
-        for economy in states:
-            if economy.time in steps:
-                rng = generator(seed, Stream.FUTURES, economy.time)
-                rates.append(_expect(Origin([PathSimulator(economy)]), rule, 0, futures, rng)[0])
-                bar.update(len(rates))
+        for economy in states_at(steps):
+            rng = generator(seed, Stream.FUTURES, economy.time)
+            rates.append(_expect(Origin([PathSimulator(economy)]), rule, 0, futures, rng)[0])
+            bar.update(len(rates))
     table = pd.DataFrame(rates, pd.Index(steps, name="step"), _COLUMNS)
     if isinstance(run, Fitted):
         table.insert(0, "date", [run.data.dates[step - 1] for step in steps])
@@ -184,15 +184,18 @@ def _rates(world: PathSimulator, rule: Rule, luck: Draws) -> Floats:
     return np.stack([usual + ahead[..., 0] + shock, prices, usual + rule.taylor * prices], axis=-1)
 
 
-def _past(run: object, present: Economy) -> tuple[range, Iterator[Economy]]:
-    """The steps whose state is known, and the economy in each. A run is repeated to find them."""
+def _past(run: object, present: Economy) -> tuple[range, Callable[[range], Iterator[Economy]]]:
+    """The steps whose state is known, and a function that gives the economy in some of them.
+
+    A run is repeated to find its states.
+    """
     now = present.time
     if isinstance(run, Fitted):
-        periods = range(1, now + 1)
-        return periods, (run.replay().after(period, present.seed) for period in periods)
+        history = run.replay()
+        return range(1, now + 1), lambda steps: (history.after(k, present.seed) for k in steps)
     rows = run.recorded()[0] if isinstance(run, Recorded) else None
     if rows is None or not now:
-        return range(now, now + 1), iter([present])
+        return range(now, now + 1), lambda steps: iter([present])
     for start in ("boom", "crisis") if len(rows) == now + 1 else ():
         society, behaviour = present.population.society, present.behaviour
         again = Experiment(
@@ -201,15 +204,15 @@ def _past(run: object, present: Economy) -> tuple[range, Iterator[Economy]]:
         found = np.zeros((now, len(COLUMNS)))
         again.begin(present.seed).take_steps(found)
         if np.allclose(found[:, CONSUMPTION], rows[1:, CONSUMPTION], rtol=1e-6, atol=0):
-            return range(now + 1), _repeat(again.begin(present.seed), now)
+            return range(now + 1), partial(_repeat, again.begin(present.seed))
     raise InputError(
         "This run's past cannot be repeated from its shocks: it was changed on the way, or began "
         "from a state of your own. forecast(run, inflation=True) gives the rates from now on."
     )
 
 
-def _repeat(economy: Economy, steps: int) -> Iterator[Economy]:
-    yield economy
-    for _ in range(steps):
-        economy.finish_step()
+def _repeat(economy: Economy, steps: range) -> Iterator[Economy]:
+    for step in steps:
+        while economy.time < step:
+            economy.finish_step()
         yield economy
