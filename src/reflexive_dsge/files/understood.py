@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 LOG = logging.getLogger("reflexive_dsge.files")
-"""Gets the line of each file that is read, at the level INFO."""
+"""Gets the line of each file that is read, at the level INFO, and a WARNING of each retry."""
 
 
 @dataclass(frozen=True)

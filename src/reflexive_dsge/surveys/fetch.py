@@ -12,6 +12,7 @@ from typing import Any
 import httpx
 
 from reflexive_dsge.files.decoding import MAX_BYTES
+from reflexive_dsge.files.understood import LOG
 from reflexive_dsge.store.output import atomic, claim_folder, write_json
 from reflexive_dsge.surveys import cache, replies
 from reflexive_dsge.surveys.reading import read_any_surveys
@@ -71,14 +72,18 @@ def fetch_surveys(
     return record
 
 
-def download(url: str, file: Path, *, timeout: float = 120.0, retries: int = 4) -> None:
-    """Save any table in `file`, with the patience and the errors of `fetch_surveys`."""
+def download(url: str, file: Path, *, timeout: float = 20.0, retries: int = 2) -> None:
+    """Save a small table in `file`, with the errors of `fetch_surveys`. Each retry is logged.
+
+    A server may ask for a pause before the next attempt, but for none longer than `timeout`.
+    """
     with _client(timeout) as client:
-        _download_with_retries(client, _address(url), file, timeout, retries, lambda _: None)
+        _download_with_retries(client, _address(url), file, timeout, retries, LOG.warning, timeout)
 
 
 def _client(timeout: float) -> httpx.Client:
-    headers = {"User-Agent": f"reflexive-dsge/{VERSION}"}
+    # FRED is reported to leave a request unanswered if it does not know the first of these.
+    headers = {"User-Agent": f"python-httpx/{httpx.__version__} reflexive-dsge/{VERSION}"}
     return httpx.Client(timeout=timeout, follow_redirects=True, headers=headers)
 
 
@@ -97,6 +102,7 @@ def _download_with_retries(
     timeout: float,
     retries: int,
     tell: Callable[[str], None],
+    longest_pause: float = LONGEST_PAUSE,
 ) -> None:
     for attempt in range(retries + 1):
         try:
@@ -105,7 +111,7 @@ def _download_with_retries(
             cause, pause, said = f"{address.host} {failure}", failure.pause, failure.said
         if pause is None:
             pause = min(FIRST_PAUSE * 2**attempt, 60)
-        if pause > LONGEST_PAUSE:
+        elif pause > longest_pause:
             raise ConnectionError(f"{cause}, and asks for a wait of {pause:.0f} s.{said} {_REMEDY}")
         if attempt < retries:
             tell(f"{cause}.{said} Trying again in {pause:.3g} s.")

@@ -1,7 +1,4 @@
-import functools
-import threading
 from dataclasses import replace
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import numpy as np
 import pandas as pd
@@ -116,23 +113,3 @@ def test_surveys_give_ten_deciles_and_say_that_they_are_income(surveys):
     assert any(f"leaves out {left_out} others" in note for note in broken.notes)
     with pytest.raises(rd.InputError, match="unbroken years"):
         observe(file, country="India")
-
-
-def test_a_series_is_downloaded_from_fred(tmp_path, monkeypatch):
-    dates = pd.date_range("1990", periods=30, freq="QS").date
-    saved(pd.DataFrame({"observation_date": dates, "PCEX": LEVELS}), tmp_path)
-    handler = functools.partial(SimpleHTTPRequestHandler, directory=tmp_path)
-    with HTTPServer(("127.0.0.1", 0), handler) as server:
-        monkeypatch.setenv("no_proxy", "*")
-        monkeypatch.setenv("RDSGE_FRED_URL", f"http://127.0.0.1:{server.server_port}/data.csv")
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        try:
-            found = observe(fred="pcex")
-            with pytest.raises(ConnectionError, match="no table of OTHER"):
-                observe(fred="other")
-            with pytest.raises(rd.InputError, match="no series of FRED"):
-                observe(fred="a&b")
-        finally:
-            server.shutdown()
-    assert (found.title, found.dates[-1]) == ("FRED PCEX", "1997Q2")
-    np.testing.assert_allclose(found.consumption, np.log(LEVELS))

@@ -8,11 +8,14 @@ from pathlib import Path
 
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.series.reading import open_table
+from reflexive_dsge.files.understood import LOG
 from reflexive_dsge.utils.errors import InputError
 
 URL = "https://fred.stlouisfed.org/graph/fredgraph.csv"
 US_CONSUMPTION = "A794RX0Q048SBEA"
 """Real personal consumption expenditures per head, by quarter."""
+TIMEOUT = 20.0
+"""Seconds for each of three attempts. A series is a few kilobytes, so a longer wait is a stall."""
 
 
 def fred_table(series: str) -> Table:
@@ -24,7 +27,8 @@ def fred_table(series: str) -> Table:
     series = series.strip().upper()
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, f"{series}.csv")
-        download(f"{os.environ.get('RDSGE_FRED_URL', URL)}?id={series}", file)
+        LOG.info("Downloading %s from FRED.", series)
+        download(f"{os.environ.get('RDSGE_FRED_URL', URL)}?id={series}", file, timeout=TIMEOUT)
         with file.open("rb") as reply:
             if not reply.readline(200).strip().upper().endswith(b"," + series.encode()):
                 raise ConnectionError(
