@@ -8,16 +8,17 @@ import base64
 import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from PIL import Image, ImageColor
 
-from reflexive_dsge.utils.arrays import Flags, Floats
+from reflexive_dsge.utils.arrays import Floats
 
 SIDE = 10_000
+_SHADES, _IMAGE_WIDTH, _IMAGE_HEIGHT = 60, 1000, 100
 Panel = dict[str, Any]
 
 
@@ -48,6 +49,12 @@ class Axis:
     ticks: int | Iterable[float] = 4
     """Where they stand, or about how many gaps lie between them."""
     show: Callable[[float], str] = plain
+
+    @classmethod
+    def around(cls, values: Floats) -> Self:
+        """With a small margin beyond the least and the greatest of these positive values."""
+        margin = 0.05 * np.ptp(values) + 1e-4 * values.max()
+        return cls(values.min() - margin, values.max() + margin)
 
     def place(self, values: ArrayLike) -> Floats:
         """From 0 at `low` to 1 at `high`. What lies far outside is brought nearer."""
@@ -85,6 +92,9 @@ class Chart:
     def area(self, name: str, x: ArrayLike, y: ArrayLike, colour: str) -> None:
         self._mark(name, "M" + self._path("%d %d ", x, y) + "Z", fill=colour)
 
+    def band(self, name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
+        self.area(name, np.append(x, np.flip(x)), np.append(low, np.asarray(high)[::-1]), colour)
+
     def dots(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, size: float) -> None:
         # Round ends of empty strokes: unlike circles, they stay round when the square is stretched.
         self._mark(name, self._path("M%d %dh.1", x, y), stroke=colour, width=size)
@@ -99,10 +109,18 @@ class Chart:
         corners = x[0], y[0], x[1], y[0], x[1], y[1], x[0], y[1]
         self._mark(name, self._path("M%d %dL%d %d %d %d %d %dZ", *corners), fill=colour)
 
-    def image(self, flags: Flags, colours: tuple[str, str], right: float) -> None:
-        """A pixel for each flag, from the left edge to `right`; the first row is the top one."""
-        picture = Image.fromarray(flags.astype(np.uint8))
-        picture.putpalette([level for colour in colours for level in ImageColor.getrgb(colour)])
+    def image(self, shares: Floats, colours: tuple[str, str], right: float) -> None:
+        """Cells from the left edge to `right`, each a mix of two colours. Row 0 is the top one.
+
+        Browsers smooth the picture, since otherwise they would drop rows to fit it. So that few
+        cells stay sharp, each is drawn as several pixels.
+        """
+        levels = np.rint(_SHADES * shares).astype(np.uint8)
+        wide = round(_IMAGE_WIDTH * float(self.x.place(right)) / levels.shape[1])
+        levels = levels.repeat(max(_IMAGE_HEIGHT // len(levels), 1), 0).repeat(max(wide, 1), 1)
+        picture = Image.fromarray(levels)
+        low, high = map(ImageColor.getrgb, colours)
+        picture.putpalette(np.linspace(low, high, _SHADES + 1).round().astype(np.uint8).tobytes())
         picture.save(file := io.BytesIO(), "png", compress_level=1)
         source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
         self.panel["image"] = {"source": source, "width": 100 * float(self.x.place(right))}

@@ -11,7 +11,7 @@ from reflexive_dsge.server.charts import Axis, Chart, Panel, numbers, percent, p
 from reflexive_dsge.server.visitor.recording import Recording, Statistics
 from reflexive_dsge.simulation.run import global_crises
 from reflexive_dsge.simulation.tally import HISTOGRAM_BINS
-from reflexive_dsge.utils.arrays import Floats, Integers
+from reflexive_dsge.utils.arrays import Flags, Floats, Integers
 
 SKILL_AXIS = Axis(0, 100, "Skill percentile", ticks=(0, 25, 50, 75, 100))
 SHARE_AXIS = Axis(0, 1.02, "Share x_<", ticks=(0, 0.5, 1), show=percent)
@@ -21,6 +21,7 @@ DECILE_AXIS = Axis(
 )
 PALE_GREY = "#B4BAC1"
 """For a broad line that must show behind a thin one."""
+PALE_BLUE = "#CFE6F5"
 AVERAGES = {"mean": "In crisis, mean", "probability": "Global crisis, P", "count": "Global crises"}
 _MOST_EVENT_LABELS, _MOST_BARS = 4, 40
 
@@ -28,11 +29,21 @@ _MOST_EVENT_LABELS, _MOST_BARS = 4, 40
 def raster(recording: Recording, window: int, x_label: str = "") -> Panel:
     x = time_axis(recording, window, x_label)
     chart = Chart("raster", "Who is in crisis", x, SKILL_AXIS, grid=False)
-    chart.image(recording.raster(window).T[::-1], (style.CALM, style.CRISIS), recording.time + 0.5)
+    shares = by_percentile(recording.raster(window))
+    chart.image(shares.T[::-1], (style.CALM, style.CRISIS), recording.time + 0.5)
     chart.key("In crisis", style.CRISIS)
     chart.key("Not in crisis", style.CALM)
     mark_events(chart, recording, labelled=True)
     return chart.panel
+
+
+def by_percentile(in_crisis: Flags) -> Floats:
+    """For each step, the share in crisis of each hundredth of the households, or of each one."""
+    households = in_crisis.shape[1]
+    rows = min(households, 100)
+    members = np.eye(rows, dtype=np.float32)[np.arange(households) * rows // households]
+    shares: Floats = in_crisis.astype(np.float32) @ (members / members.sum(axis=0))
+    return shares
 
 
 def consumption(recording: Recording, window: int, baseline: Recording | None = None) -> Panel:
@@ -186,8 +197,11 @@ def mark_global_level(chart: Chart) -> None:
     chart.segments("level", x.low, level, x.high, level, colour=style.INK, dash="5 5", width=0.8)
 
 
-def mark_events(chart: Chart, recording: Recording, *, labelled: bool = False) -> None:
-    x, y, coming = chart.x, chart.y, recording.time + 1
+def mark_events(
+    chart: Chart, recording: Recording, *, labelled: bool = False, until: int = 0
+) -> None:
+    """Those that have happened, or that come by step `until` or in the next."""
+    x, y, coming = chart.x, chart.y, max(recording.time + 1, until)
     numbered = [each for each in enumerate(recording.events) if x.low < each[1].step <= coming]
     steps = [event.step - 0.5 for _, event in numbered]
     chart.segments("events", steps, y.low, steps, y.high, colour=style.INK, width=1.5)

@@ -13,7 +13,7 @@ from reflexive_dsge.simulation.population import Population
 from reflexive_dsge.society.society import Society
 from reflexive_dsge.utils.arrays import Floats, Integers
 
-MOST_EDGES, _MOST_NEIGHBOURS_LISTED = 2000, 6
+MOST_EDGES, _MOST_NEIGHBOURS_LISTED = 2000, 500
 _ROUNDS = 12
 
 

@@ -3,12 +3,14 @@
 import base64
 import io
 import re
+import textwrap
 import threading
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
@@ -21,6 +23,7 @@ from reflexive_dsge.server.charts.network_charts import positions
 from reflexive_dsge.server.visitor.recording import RASTER_STEPS, Recording
 from reflexive_dsge.simulation.run import global_crises
 from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.errors import InputError
 
 MOST_FRAMES, _MARGIN, _FRAME_MILLISECONDS = 80, 10, 250
 _drawing = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads
@@ -31,7 +34,7 @@ def picture(panel: Panel, caption: str) -> bytes:
     with _drawing, style.styled_figure(8, 4.5) as figure:
         axes = figure.add_subplot(xlim=(0, 100), ylim=(0, 100), axisbelow=True)
         axes.set_title(style.literal(panel["title"]), fontsize=12, fontweight="bold")
-        figure.suptitle(style.literal(caption), x=0.99, ha="right", fontsize=8, color=style.GREY)
+        _write_caption(figure, caption)
         for axis, about in (axes.xaxis, panel["x"]), (axes.yaxis, panel["y"]):
             ticks = about["ticks"]
             axis.set_ticks([t["at"] for t in ticks], [style.literal(t["text"]) for t in ticks])
@@ -52,6 +55,11 @@ def picture(panel: Panel, caption: str) -> bytes:
             figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 3))
         figure.savefig(file := io.BytesIO(), format="png", dpi=200)
     return file.getvalue()
+
+
+def _write_caption(figure: Figure, caption: str) -> None:
+    lines = style.literal(textwrap.fill(caption, 125))
+    figure.suptitle(lines, x=0.99, ha="right", fontsize=8, color=style.GREY)
 
 
 def _draw_mark(axes: Axes, mark: Panel, order: int) -> None:
@@ -106,10 +114,15 @@ def _key_handle(entry: Panel) -> Patch | Line2D:
 
 
 def crisis_steps(fractions: Floats) -> slice:
-    """Around the latest global crisis, or the latest worst step if there was none."""
+    """Around the global crisis with the most households in it, summed over its steps."""
     starts, stops = global_crises(fractions)
-    worst = fractions.size - 1 - int(fractions[::-1].argmax())
-    start, stop = (starts[-1], stops[-1]) if starts.size else (worst, worst + 1)
+    if not starts.size:
+        raise InputError(
+            f"There was no global crisis in the last {min(fractions.size, RASTER_STEPS):,} steps, "
+            "so there is none to animate. Play on, or hit the economy."
+        )
+    spells = zip(starts[::-1], stops[::-1], strict=True)  # of equal ones, the latest
+    start, stop = max(spells, key=lambda spell: fractions[slice(*spell)].sum())
     first = max(start - _MARGIN, 0)
     return slice(first, min(stop + _MARGIN, first + MOST_FRAMES, fractions.size))
 
@@ -124,7 +137,7 @@ def animation(recording: Recording, caption: str) -> bytes:
     with _drawing, style.styled_figure(7.2, 5) as figure:
         figure.set_dpi(100)
         canvas: Any = FigureCanvasAgg(figure)
-        figure.suptitle(style.literal(caption), x=0.99, ha="right", fontsize=8, color=style.GREY)
+        _write_caption(figure, caption)
         people, series = figure.subplots(2, height_ratios=(4, 1))
         people.set(xlabel="Skill percentile, poorest to richest", yticks=[], xlim=(-2, 102))
         people.spines["left"].set_visible(False)

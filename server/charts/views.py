@@ -12,7 +12,8 @@ from reflexive_dsge.server.charts import (
     text,
 )
 from reflexive_dsge.server.charts import crisis_charts as crises
-from reflexive_dsge.server.visitor.recording import SERIES_STEPS, Recording
+from reflexive_dsge.server.charts.caveats import caveats
+from reflexive_dsge.server.visitor.recording import SERIES_STEPS
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.sources import FIXED_BY
 from reflexive_dsge.server.visitor.typed import show_value
@@ -29,7 +30,7 @@ def _crises(session: Session, window: int) -> list[Panel]:
         crises.headline(recording, statistics),
         crises.raster(recording, window),
         crises.time_in_crisis(statistics),
-        _consumption(session, window),
+        crises.consumption(recording, window),
         crises.crisis_fraction(recording, window),
         text(
             "about",
@@ -93,11 +94,13 @@ def _phases(session: Session, window: int) -> list[Panel]:
 
 def _policy(session: Session, window: int) -> list[Panel]:
     own, baseline = session.recordings[0], session.run.baseline
-    statistics = (own.statistics(), baseline.statistics()) if baseline else (None, None)
+    statistics = [
+        each.statistics(of_policy=True) if baseline else None for each in (own, baseline or own)
+    ]
     about = [
         "No policy acts yet, so the two are alike. Choose one in the settings, and start it."
         if baseline is None
-        else f"Both face the very same shocks. {_counted(session)}",
+        else f"Both face the very same shocks. {_counted(session, of_policy=True)}",
         "This is one pair of runs. For intervals, give the scenario to rdsge policy.",
     ]
     rasters = [
@@ -111,7 +114,7 @@ def _policy(session: Session, window: int) -> list[Panel]:
         policy_charts.headline(*statistics),
         *rasters,
         policy_charts.gains(*statistics),
-        _consumption(session, window, baseline),
+        crises.consumption(own, window, baseline),
         text("about", *about),
     ]
 
@@ -120,35 +123,25 @@ def _real(session: Session, window: int) -> list[Panel]:
     recording, plan = session.recordings[0], session.plan
     society, statistics = recording.economy.population.society, recording.statistics()
     read = [as_named(each, plan.settings) for each in session.run.inputs.understood]
-    if plan.fit is not None:
-        read = [
-            plan.fit.summary["verdict"]["headline"],
-            "Play replays this history from its start. Try a policy on it in the view Policy.",
-        ]
-    elif plan.past is None and not plan.settings.skills:
+    if plan.past is None and not plan.settings.skills:
         params = session.params
         read.insert(
             0,
             f"Skills are drawn from the {params.skill_law} law, with a Gini of {params.gini:.3f} "
             f"and a mean of {params.mean_skill:.3g}.",
         )
-    title = plan.settings.title or (
+    title = f"The incomes of {plan.settings.title}" if plan.country else plan.settings.title
+    title = title or (
         "Your own files" if len(read) > 1 or plan.settings.skills else "A made-up society"
     )
     return [
         crises.headline(recording, statistics) | {"title": title},
         crises.raster(recording, window),
         crises.time_in_crisis(statistics),
-        _consumption(session, window),
+        crises.consumption(recording, window),
         real_charts.shares(society),
         text("about", *read) | {"title": "What was understood"},
     ]
-
-
-def _consumption(session: Session, window: int, baseline: Recording | None = None) -> Panel:
-    if session.plan.fit is not None:
-        return real_charts.history(session.recordings[0], window, session.plan.fit)
-    return crises.consumption(session.recordings[0], window, baseline)
 
 
 VIEWS: dict[str, Callable[[Session, int], list[Panel]]] = {
@@ -162,10 +155,11 @@ VIEWS: dict[str, Callable[[Session, int], list[Panel]]] = {
 }
 
 
-def caption(session: Session) -> str:
+def caption(session: Session, view: str) -> str:
     """What a saved picture says of its run."""
     about = f"{session.params.households:,} households, seed {session.seed}"
-    return ", ".join(filter(None, [session.plan.settings.title, about]))
+    about = ", ".join(filter(None, [session.plan.settings.title, about]))
+    return " ".join([f"{about}.", *caveats(session, view)])
 
 
 def society_names(session: Session) -> list[str]:
@@ -182,9 +176,9 @@ def society_names(session: Session) -> list[str]:
     return names
 
 
-def _counted(session: Session) -> str:
+def _counted(session: Session, of_policy: bool = False) -> str:
     recording = session.recordings[0]
-    statistics = recording.statistics()
+    statistics = recording.statistics(of_policy=of_policy)
     if statistics is None:
         return "The averages start with the steps to come."
     first = statistics.first_step

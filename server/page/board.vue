@@ -2,9 +2,9 @@
   <div class="rd-stage">
     <p v-for="(notice, k) in frame.notices" :key="k" :class="notice.role === 'alert' ? 'rd-error' : 'rd-warning'"
       :role="notice.role">{{ notice.text }}
-      <button v-if="notice.button" @click="ask(['show'])">{{ notice.button }}</button>
+      <button v-if="notice.button" @click="ask(notice.button.action)">{{ notice.button.label }}</button>
     </p>
-    <div class="rd-board" :data-layout="frame.layout" :data-step="frame.step" :data-playing="String(frame.playing)">
+    <div class="rd-board" :class="{ 'rd-fitted': frame.fitted }" :data-layout="frame.layout" :data-step="frame.step" :data-playing="String(frame.playing)">
       <section v-for="panel in frame.panels" :key="frame.layout + panel.name" :class="'rd-' + panel.kind"
         :data-panel="panel.name" :style="{ '--area': panel.name }">
         <header v-if="panel.title">
@@ -44,12 +44,14 @@
           </div>
         </div>
 
-        <table v-else-if="panel.kind === 'table'">
-          <thead v-if="panel.header.length"><tr><th v-for="name in panel.header" :key="name">{{ name }}</th></tr></thead>
-          <tbody>
-            <tr v-for="(row, r) in panel.rows" :key="r"><td v-for="(cell, c) in row" :key="c">{{ cell }}</td></tr>
-          </tbody>
-        </table>
+        <div v-else-if="panel.kind === 'table'" class="rd-rows">
+          <table>
+            <thead v-if="panel.header.length"><tr><th v-for="name in panel.header" :key="name">{{ name }}</th></tr></thead>
+            <tbody>
+              <tr v-for="(row, r) in panel.rows" :key="r"><td v-for="(cell, c) in row" :key="c">{{ cell }}</td></tr>
+            </tbody>
+          </table>
+        </div>
 
         <template v-else><p v-for="(paragraph, k) in panel.paragraphs" :key="k">{{ paragraph }}</p></template>
       </section>
@@ -86,7 +88,9 @@ module.exports = {
       const ask = () => {
         if (turn !== this.turn || !this.frame.playing) return;
         this.askedAt = performance.now();
-        this.act(["tick"]);
+        this.act(["tick", this.frame.ticks]);
+        // The request or its answer may be lost with the connection. The server takes each tick once.
+        setTimeout(() => turn === this.turn && requestAnimationFrame(ask), 2000);
       };
       setTimeout(() => requestAnimationFrame(ask), due - performance.now());
     },

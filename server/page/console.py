@@ -6,19 +6,23 @@ from typing import Any
 
 from reflexive_dsge.core.parameters import Parameters, symbol
 from reflexive_dsge.core.presets import PRESETS
-from reflexive_dsge.server.charts import outlook_charts, pictures
+from reflexive_dsge.server.charts import fit_charts, outlook_charts, pictures
+from reflexive_dsge.server.charts.caveats import POSTERIOR_VIEWS
 from reflexive_dsge.server.charts.network_charts import household_near
 from reflexive_dsge.server.charts.views import VIEWS, WINDOWS, caption
 from reflexive_dsge.server.page import forms
 from reflexive_dsge.server.page.fields import field_groups
+from reflexive_dsge.server.page.notices import notices
 from reflexive_dsge.server.page.widgets import still_frame
 from reflexive_dsge.server.visitor import downloads, links, real
+from reflexive_dsge.server.visitor.kept import Counterfactual
 from reflexive_dsge.server.visitor.outlook import Outlook
 from reflexive_dsge.server.visitor.pace import FRAME_SECONDS, SPEEDS, Crowd, Pace
 from reflexive_dsge.server.visitor.recording import SERIES_STEPS
 from reflexive_dsge.server.visitor.session import CONTRASTS, TIME_LIMIT, Session
 from reflexive_dsge.server.visitor.typed import choices, show_value
-from reflexive_dsge.server.visitor.uploads import LARGEST_FILE, as_named
+from reflexive_dsge.server.visitor.uploads import LARGEST_FILE
+from reflexive_dsge.server.web.cancellation import Cancellation
 from reflexive_dsge.store.settings import INPUT_FILES
 from reflexive_dsge.utils.errors import InputError
 
@@ -35,30 +39,42 @@ class Console:
 
     def __init__(self, session: Session) -> None:
         self.session, self.pace, self.files = session, Pace(), real.OwnFiles(session)
-        self.outlook = Outlook(session)
+        self.outlook, self.counterfactual = Outlook(session), Counterfactual(session)
         self.view, self.window, self.playing = next(iter(VIEWS)), WINDOWS[1], False
         if session.plan.fit is not None:
             self.view = "Real"
         self.file: dict[str, Any] | None = None
         # The counts make every answer differ from the last, so that the browser hears of it.
         self._ticks, self._edits, self._answered, self._last_tick = 0, 0, 0, 0.0
-        self._stepping = 0.0
+        self._stepping, self._repeats = 0.0, 0
+        self._cancellation = Cancellation()
         self._controls: dict[str, Any] | None = None
         self._shell: dict[str, Any] | None = None
 
     def act(self, *action: Any) -> None:
         """Do what a control asks. A browser can send anything, and all else is ignored."""
         match action:
-            case ["tick"]:
+            case ["tick", *seen] if seen in ([], [self._ticks]):
                 if not self._tick():
                     return
-            case ["numbered", int(number), *asked] if 0 <= number < 2**53:
+            case ["tick", _]:
+                self._repeats += 1
+            case ["numbered", int(number), *_] if number <= self._answered:
+                self._repeats += 1  # it was done, but the page has not heard so
+            case ["numbered", int(number), *asked] if number < 2**53:
                 self._answered = number  # until the page hears it, it shows that it is busy
+                cancellation = self._cancellation
+                self.session.is_cancelled = lambda: cancellation.action == number
                 self._do(asked)
             case _:
                 self._do(list(action))
+        if self.view not in self._tabs():
+            self.view = "Real"
         if self.view == "Outlook" and not self.playing:
-            self.outlook.look()
+            self.outlook.update()
+        elif self.view == "Policy":
+            self.counterfactual.update()
+        self.session.is_cancelled = lambda: False
         self._edits, self._controls, self._shell = self._edits + 1, None, None
 
     def _do(self, action: list[Any]) -> None:
@@ -113,20 +129,36 @@ class Console:
                     self.files.receive(kind, name, size, place, piece)
             case ["read", dict(typed)] if _are_texts(typed):
                 self.files.read_with(typed)
-            case ["unload"]:
-                self.files.remove()
+            case ["unload", str(kind)] if kind in INPUT_FILES:
+                self.files.remove(kind)
+            case ["assumed", bool(asked)]:
+                session.asks_for_assumed = asked
+            case ["what_if"]:
+                self.counterfactual.forget()
+            case ["back"]:
+                session.go_back()
             case ["download", str(kind), bool(second)]:
-                self._download(kind, second)
+                with session.attempt("page"):
+                    self._download(kind, second)
             case ["save", str(name)]:
                 self._save(name)
 
     def frame(self) -> dict[str, Any]:
         began = time.perf_counter()
         frame = still_frame(self.view.lower(), self.session.time, self._panels())
+        frame["fitted"] = self.session.plan.fit is not None
         cost = self._stepping + time.perf_counter() - began
         frame["rest"] = _CROWD.rest(id(self), cost if self.playing else 0)
         live = {"playing": self.playing, "speed": self.pace.speed, "ticks": self._ticks}
-        return frame | live | {"notices": self._notices(), "saves": True}
+        return (
+            frame
+            | live
+            | {
+                "notices": notices(self.session, self.view, self.playing),
+                "saves": True,
+                "repeats": self._repeats,
+            }
+        )
 
     def shell(self) -> dict[str, Any]:
         """A link that was refused stays in the address bar, until the visitor goes on."""
@@ -134,16 +166,24 @@ class Console:
         if self._shell is None:
             page = {"view": self.view, "window": self.window, "speed": self.pace.speed}
             page |= {"household": session.household} if self.view == "Network" else {}
+            page |= {"assumed": session.asks_for_assumed}
             page |= self.outlook.chosen if self.view == "Outlook" else {}
             link = None if "link" in session.errors else links.write_link(session.plan, page)
             limits = {"time_limit": TIME_LIMIT, "largest_file": LARGEST_FILE}
-            self._shell = {"answered": self._answered, "link": link} | limits
+            self._shell = limits | {
+                "answered": self._answered,
+                "repeats": self._repeats,
+                "link": link,
+                "runs": session.runs,
+                "error": next(iter(session.errors.values()), ""),
+                "cancel_key": self._cancellation.key,
+            }
         return self._shell
 
     def toolbar(self) -> dict[str, Any]:
         recording = self.session.recordings[0]
         return {
-            "views": TABS,
+            "views": self._tabs(),
             "view": self.view,
             "playing": self.playing,
             "speeds": SPEEDS,
@@ -152,8 +192,10 @@ class Console:
             "window": self.window,
             "clock": ["Date" if recording.dates else "Step", recording.date(recording.time)],
             "title": self.session.plan.settings.title,
+            "usual_hit": f"{self.session.usual_hit:.2g}",
             "error": self.session.errors.get("shock"),
             "answered": self._answered,
+            "repeats": self._repeats,
         }
 
     def controls(self) -> dict[str, Any]:
@@ -178,38 +220,35 @@ class Console:
             "errors": dict(session.errors),
             "repeatable": session.repeatable,
             "kept": SERIES_STEPS,
+            "classes": session.shows_classes,
         }
         return self._controls
 
+    def _tabs(self) -> list[str]:
+        return [view for view in TABS if self.session.shows_classes or view in POSTERIOR_VIEWS]
+
     def _panels(self) -> list[dict[str, Any]]:
+        session = self.session
+        fit, recording = session.plan.fit, session.recordings[0]
         if self.view == "Outlook":
-            reason = self.session.errors.get("outlook", "")
-            return outlook_charts.panels(self.outlook.ahead, self.playing, reason)
-        return VIEWS[self.view](self.session, int(min(self.window, self.session.run.last_step + 1)))
+            reason = session.errors.get("outlook", "")
+            return outlook_charts.panels(self.outlook.result, self.playing, reason)
+        if fit is not None and self.view == "Real":
+            return fit_charts.history_panels(fit, recording)
+        if fit is not None and self.view == "Policy":
+            found, reason = self.counterfactual.result, session.errors.get("what_if", "")
+            return fit_charts.what_if_panels(fit, found, recording, session.shows_classes, reason)
+        return VIEWS[self.view](session, int(min(self.window, session.run.last_step + 1)))
 
     def _forms(self) -> list[forms.Form]:
+        own = []
         if self.view == "Policy":
-            return forms.policy_forms(self.session)
-        if self.view == "Outlook":
-            return forms.outlook_forms(self.outlook)
-        return forms.real_forms(self.session, self.files) if self.view == "Real" else []
-
-    def _notices(self) -> list[dict[str, Any]]:
-        session, run = self.session, self.session.run
-        troubles = [session.errors.get("link"), session.errors.get("page"), run.trouble]
-        notices = [{"text": text, "role": "alert"} for text in troubles if text]
-        doubts = [
-            f"The network at mixing = {economy.params.mixing:g} had not settled. Raise mixing."
-            for economy in (each.economy for each in session.recordings)
-            if not economy.population.society.settled
-        ]
-        doubts += [as_named(text, run.plan.settings) for text in run.inputs.warnings]
-        notices += [{"text": text, "role": "status"} for text in doubts]
-        coming = [each for each in run.recordings[0].events if each.step == session.time + 1]
-        if coming and not self.playing and self.view != "Outlook":
-            text = f"From the next step: {coming[0].text}. Press Play, or"
-            notices.append({"text": text, "role": "status", "button": "Show the effect"})
-        return notices
+            own = forms.policy_forms(self.session)
+        elif self.view == "Outlook":
+            own = forms.outlook_forms(self.outlook)
+        elif self.view == "Real":
+            own = forms.real_forms(self.session, self.files)
+        return forms.fit_forms(self.session) + own
 
     def _tick(self) -> bool:
         """Whether the run has come to a stop."""
@@ -226,15 +265,17 @@ class Console:
     def _open(self, link: str) -> None:
         session = self.session
         with session.attempt("link"):
-            plan, page = links.read_link(link, session.opening)
+            plan, page = links.read_link(link, session.opening) if link else (session.opening, {})
             offered = {"view": TABS, "window": WINDOWS, "speed": SPEEDS}
             for key in page.keys() & offered:
                 if page[key] not in offered[key]:
                     listed = ", ".join(map(str, offered[key]))
                     raise InputError(f"{key} = {page[key]!r} is unknown. Choose from {listed}.")
             self.outlook.resize(page)
-            session.open(plan)
+            session.load(plan)
             self.view, self.playing = page.get("view", self.view), False
+            hidden = session.plan.fit is not None and self.view not in POSTERIOR_VIEWS
+            session.asks_for_assumed = page.get("assumed") is True or (hidden and "view" in page)
             self.window = int(page.get("window", self.window))
             self.pace.speed = int(page.get("speed", self.pace.speed))
         if reason := session.errors.get("link"):
@@ -245,7 +286,7 @@ class Console:
     def _download(self, kind: str, second: bool) -> None:
         session = self.session
         if kind == "animation":
-            content = pictures.animation(session.recordings[0], caption(session))
+            content = pictures.animation(session.recordings[0], caption(session, "Network"))
             self._send(f"{downloads.stem(session)}-crisis.gif", content)
         elif kind in ("series", "settings", "scenario"):
             if kind == "scenario":
@@ -258,7 +299,7 @@ class Console:
     def _save(self, name: str) -> None:
         for panel in self._panels():
             if panel["name"] == name and panel["kind"] == "chart":
-                about = filter(None, [panel.get("society"), caption(self.session)])
+                about = filter(None, [panel.get("society"), caption(self.session, self.view)])
                 content = pictures.picture(panel, "; ".join(about))
                 self._send(f"{downloads.stem(self.session)}-{name}.png", content)
 

@@ -1,5 +1,5 @@
 <template>
-  <aside class="rd-controls" aria-label="Settings">
+  <aside class="rd-controls" aria-label="Settings" @click.capture="ignoreSecondClick">
     <form v-for="form in state.forms" :key="form.name" class="rd-of-view" :data-field="form.name"
       @submit.prevent="submit(form)">
       <h2>{{ form.title }}</h2>
@@ -9,15 +9,18 @@
       <template v-for="field in shownFields(form)">
         <label :key="keyOf(form, field)" class="rd-row"><span>{{ field.label }}</span>
           <template v-if="field.upload">
-            <small>{{ field.text }}</small>
+            <small :class="{ 'rd-refused': field.refused }">{{ field.text }}</small>
             <span class="rd-choose">Choose…<input type="file" :aria-label="field.label" @change="upload(field, $event)"></span>
+            <button v-if="field.text" type="button" class="rd-remove" :aria-label="'Remove ' + field.text"
+              @click.prevent="act(['unload', field.name])">×</button>
           </template>
           <select v-else-if="field.choices" :aria-label="field.label" v-model="entries[keyOf(form, field)]"
             @change="field.action && act([...field.action, $event.target.value])">
             <option v-if="!field.text" value="" disabled>choose one</option>
             <option v-for="choice in field.choices" :key="choice">{{ choice }}</option>
           </select>
-          <input v-else-if="field.switch" type="checkbox" true-value="True" false-value="" v-model="entries[keyOf(form, field)]">
+          <input v-else-if="field.switch" type="checkbox" true-value="True" false-value="" v-model="entries[keyOf(form, field)]"
+            @change="field.action && act([...field.action, $event.target.checked])">
           <input v-else class="rd-wide" :placeholder="hintOf(form, field)" v-model="entries[keyOf(form, field)]">
         </label>
         <p v-if="field.meaning" :key="keyOf(form, field) + ' meaning'">{{ field.meaning }}</p>
@@ -108,7 +111,7 @@
           @click="act(['download', 'series', second])">Series (CSV)</button>
         <button :title="state.repeatable ? 'rdsge run FILE repeats this run' : 'The parameters, without the past'"
           @click="act(['download', 'settings', second])">Settings (TOML)</button>
-        <button v-if="state.view !== 'Compare'" title="The latest global crisis, as an animation"
+        <button v-if="state.view !== 'Compare' && state.classes" title="The largest recent global crisis, as an animation"
           @click="act(['download', 'animation', false])">Crisis (GIF)</button>
       </div>
     </section>
@@ -144,6 +147,12 @@ module.exports = {
   methods: {
     act(action) {
       this.$el.dispatchEvent(new CustomEvent("rd-act", { detail: action, bubbles: true }));
+    },
+    // A double click must not start a policy twice, nor press whatever moves under the pointer.
+    ignoreSecondClick(event) {
+      if (event.detail < 2 || !event.target.closest("button")) return;
+      event.preventDefault();
+      event.stopPropagation();
     },
     keyOf(form, field) {
       return `${form.name} ${field.of || ""} ${field.name}`;

@@ -22,7 +22,7 @@ def _field(name: str, label: str, text: object = "", **rest: Any) -> dict[str, A
     return {"name": name, "label": label, "text": str(text)} | rest
 
 
-def _button(label: str, *action: Any) -> dict[str, Any]:
+def button(label: str, *action: Any) -> dict[str, Any]:
     return {"label": label, "action": list(action)}
 
 
@@ -51,16 +51,18 @@ def policy_forms(session: Session) -> list[Form]:
         "A start in the past replays the run with the policy. A trigger is a share, such as 0.7."
     )
     start = {"name": "policy", "title": "A new policy", "fields": fields, "remark": remark}
-    forms = [start | {"submit": _button("Start policy", "policy")}]
-    if policy := session.plan.policy:
+    forms = [start | {"submit": button("Start policy", "policy")}]
+    plan = session.plan
+    if plan.policy or (plan.fit is not None and plan.background):
         items = [
             {"text": _dated(session, each)}
-            | _button("Stop" if session.can_stop(k) else "Remove", "stop", k)
-            for k, each in enumerate(policy)
+            | button("Stop" if session.can_stop(k) else "Remove", "stop", k)
+            for k, each in enumerate(plan.policy)
         ]
-        download = _button("Scenario (TOML)", "download", "scenario", False)
+        buttons = [button("Scenario (TOML)", "download", "scenario", False)]
+        buttons += [button("Try again", "what_if")] * ("what_if" in session.errors)
         forms.insert(
-            0, {"name": "policies", "title": "Policies", "items": items, "buttons": [download]}
+            0, {"name": "what_if", "title": "Policies", "items": items, "buttons": buttons}
         )
     return forms
 
@@ -70,12 +72,22 @@ def _dated(session: Session, measure: Any) -> str:
     return f"{measure} (from {recording.date(measure.start)})" if recording.dates else str(measure)
 
 
+def fit_forms(session: Session) -> list[Form]:
+    fit = session.plan.fit
+    if fit is None or fit.summary["groups"]:
+        return []
+    asked = session.asks_for_assumed or ""
+    field = _field("assumed", "Show what is assumed", asked, switch=True, action=["assumed"])
+    remark = "These data have no income groups, so they say nothing of who was in crisis."
+    return [{"name": "assumed", "title": "Classes and crises", "fields": [field], "remark": remark}]
+
+
 def outlook_forms(outlook: Outlook) -> list[Form]:
-    labels = {"horizon": "Steps ahead", "futures": "PathSimulator"}
+    labels = {"horizon": "Steps ahead", "futures": "Futures"}
     fields = [_field(name, labels[name], size) for name, size in outlook.sizes.items()]
     remark = "From the step at which the run is paused, with its policies and with fresh luck."
     form = {"name": "outlook", "title": "What may come", "fields": fields, "remark": remark}
-    return [form | {"submit": _button("Look ahead", "outlook")}]
+    return [form | {"submit": button("Look ahead", "outlook")}]
 
 
 def real_forms(session: Session, files: OwnFiles) -> list[Form]:
@@ -84,7 +96,7 @@ def real_forms(session: Session, files: OwnFiles) -> list[Form]:
 
 def _country_form(session: Session) -> Form:
     offered = countries(session.plan)
-    country, _, year = (session.plan.settings.title or "").rpartition(", ")
+    country, year = session.plan.country, (session.plan.settings.title or "")[-4:]
     if country not in offered.years:
         country = year = ""
     fields = [
@@ -101,7 +113,9 @@ def _files_form(files: OwnFiles) -> Form:
     settings = files.settings
     given = {kind: path.name for kind in INPUT_FILES if (path := getattr(settings, kind))}
     fields = [
-        _field(kind, label, given.get(kind, ""), upload=True) for kind, label in _FILES.items()
+        _field(kind, label, given.get(kind, ""), upload=True)
+        | {"refused": kind in given and files.is_refused(kind)}
+        for kind, label in _FILES.items()
     ]
     for each in OPTIONS:
         if given.keys() & each.metadata["files"]:
@@ -119,9 +133,4 @@ def _files_form(files: OwnFiles) -> Form:
         f"households and {MOST_LINKS:,} links. A larger survey fits through its weights."
     )
     form: Form = {"name": "files", "title": "Your own files", "fields": fields, "remark": limits}
-    if given:
-        form |= {
-            "submit": _button("Read again", "read"),
-            "buttons": [_button("Remove files", "unload")],
-        }
-    return form
+    return form | {"submit": button("Read again", "read")} if given else form

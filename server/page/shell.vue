@@ -4,19 +4,23 @@
     @rd-copy="copyLink">
     <jupyter-widget v-for="child in children" :key="child" :widget="child"></jupyter-widget>
     <p v-if="busy" class="rd-sign rd-busy" role="status"><i></i>Working… {{ waited }} s.
-      <template v-if="waited >= 2">A large network, a long replay or a forecast is given up after
-        {{ state.time_limit }} s, and new code is first compiled. What you press meanwhile is done next.</template>
+      <button v-if="ownsWindow" :disabled="cancelled" @click="cancel">Cancel</button>
+      <small v-if="waited >= 2">A large network, a long replay or a forecast is given up after
+        {{ state.time_limit }} s, and new code is first compiled. What you press meanwhile is done next.</small>
     </p>
-    <p v-else-if="copied" class="rd-sign" role="status">{{ copied }}</p>
+    <p v-else-if="message" class="rd-sign" role="status">{{ message }}</p>
   </div>
 </template>
 
 <script>
-// The controls' actions pass through here, and are numbered. Until the server has answered the
-// last one, the page is busy, and its controls keep what the visitor has set.
+// The controls' actions wait here in a queue, and go to the server one at a time. Each has a number,
+// so that one which is lost with the connection can be sent again and is still done only once.
 module.exports = {
   data() {
-    return { sent: 0, busy: false, waited: 0, opening: false, copied: "" };
+    return { sent: 0, busy: false, waited: 0, opening: false, cancelled: false, message: "", ownsWindow: false };
+  },
+  created() {
+    this.queue = [];
   },
   mounted() {
     this.sent = this.state.answered;
@@ -25,21 +29,31 @@ module.exports = {
     if (!this.ownsWindow) return;
     document.documentElement.lang = "en";
     addEventListener("hashchange", this.openLink);
-    this.openLink();
+    if (location.hash.length > 1) this.openLink();
   },
   beforeDestroy() {
     removeEventListener("hashchange", this.openLink);
     clearInterval(this.clock);
-    clearTimeout(this.writing);
+    [this.writing, this.retry, this.fading].forEach(clearTimeout);
   },
   watch: {
-    state() {
-      if (this.held) return this.release();
-      if (this.state.answered < this.sent) return;
-      clearInterval(this.clock);
-      Object.assign(this, { clock: null, busy: false, opening: false });
+    state(state, before) {
+      // Each new run gets its own entry in the browser's history, so that Back returns to the last.
+      if (state.runs !== before.runs && this.ownsWindow) history.pushState(null, "", this.address());
+      const [first] = this.queue;
+      if (!first) this.sent = state.answered;
+      if (!first || state.answered < first.number) return;
+      clearTimeout(this.retry);
+      this.queue.shift();
+      this.cancelled = false;
+      this.opening = this.queue.some((each) => each.action[0] === "open");
+      first.done(true);
       this.writeLink();
-      if (this.nextPiece) this.nextPiece();
+      if (this.queue.length) return this.transmit();
+      clearInterval(this.clock);
+      Object.assign(this, { clock: null, busy: false });
+      if (state.error && state.error !== this.lastError) setTimeout(this.showError, 100); // once it is drawn
+      this.lastError = state.error;
     },
     step() {
       this.writing = this.writing || setTimeout(this.writeLink, 500);
@@ -55,23 +69,44 @@ module.exports = {
     },
   },
   methods: {
-    // While the server is at work, a slider sends only the last of its values.
+    // The promise tells whether the server answered, or the action was cancelled while it waited.
     send(action) {
-      const slid = action[0] === "parameter" && this.state.answered < this.sent;
-      if (this.held && !(slid && this.held[3] === action[1])) this.release();
-      this.held = ["numbered", ++this.sent, ...action];
+      // While the server is at work, a slider sends only the last of its values.
+      const last = this.queue.length > 1 && this.queue.at(-1).action;
+      if (last && action[0] === "parameter" && last[0] === action[0] && last[1] === action[1]) {
+        this.dropFrom(this.queue.length - 1);
+      }
+      const answered = new Promise((done) => this.queue.push({ number: ++this.sent, action, done }));
       this.$el.dataset.sent = this.sent;
-      if (!slid) this.release();
-      if (this.clock) return;
+      if (this.queue.length > 1) return answered;
+      this.writeLink();
+      this.transmit();
       const began = performance.now();
       this.clock = setInterval(() => {
         this.busy = true;
         this.waited = Math.round((performance.now() - began) / 1000);
       }, 400);
+      return answered;
     },
-    release() {
-      this.act(this.held);
-      this.held = null;
+    transmit(wait = 2000) {
+      const [{ number, action }] = this.queue;
+      this.act(["numbered", number, ...action]);
+      this.retry = setTimeout(() => this.transmit(Math.min(2 * wait, 8000)), wait);
+    },
+    dropFrom(place) {
+      const dropped = this.queue.splice(place);
+      this.$el.dataset.sent = this.sent -= dropped.length;
+      dropped.forEach((each) => each.done(false));
+    },
+    // The websocket is not read while the server works, so this takes a request of its own.
+    cancel() {
+      this.dropFrom(1);
+      this.cancelled = true;
+      this.ask(`cancel/${this.state.cancel_key}/${this.sent}`).catch(() => (this.cancelled = false));
+    },
+    async ask(topic) {
+      const answer = await fetch(`${solara.rootPath}/_rdsge/${topic}`, { method: "POST" });
+      return answer.ok ? answer.text() : "";
     },
     // In pieces that fit into a message, each after the last was answered.
     async upload(kind, file) {
@@ -84,18 +119,26 @@ module.exports = {
           reader.readAsDataURL(new Blob([file.slice(place, Math.min(place + piece, size))]));
         });
         const base64 = reader.error ? "?" : reader.result.split(",")[1] || "";
-        this.send(["upload", kind, file.name, file.size, place, base64]);
-        await new Promise((done) => {
-          const earlier = this.nextPiece;
-          this.nextPiece = () => { this.nextPiece = null; done(); if (earlier) earlier(); };
-        });
+        const answered = await this.send(["upload", kind, file.name, file.size, place, base64]);
+        if (!answered || this.state.error) return;
       }
+    },
+    // An error stands beside its control, which may be scrolled away, folded or hidden.
+    showError() {
+      const alert = [...this.$el.querySelectorAll(".rd-error")].find((each) => each.textContent.includes(this.state.error));
+      if (alert && alert.closest("details")) alert.closest("details").open = true;
+      if (alert && alert.offsetParent) alert.scrollIntoView({ block: "nearest" });
+      else if (this.state.error) this.say(this.state.error, 12);
+    },
+    say(message, seconds) {
+      clearTimeout(this.fading);
+      this.message = message;
+      this.fading = setTimeout(() => (this.message = ""), 1000 * seconds);
     },
     address() {
       return `${location.href.split("#")[0]}#${this.state.link}&steps=${this.step}`;
     },
     openLink() {
-      if (location.hash.length < 2) return;
       this.opening = true;
       this.send(["open", location.hash.slice(1, 60000)]);
     },
@@ -109,16 +152,29 @@ module.exports = {
         this.writing = setTimeout(this.writeLink, 2000); // Safari limits the rate
       }
     },
-    // Browsers keep the clipboard from a page that comes over plain HTTP from another machine.
+    // After all that was asked before it, and with the token, which a cookie may have stood in for.
+    async wholeLink() {
+      const [answered, token] = await Promise.all([this.send(["copy"]), this.ask("token")]);
+      if (!answered) throw new Error("cancelled");
+      const link = new URL(this.address());
+      if (token) link.searchParams.set("token", token);
+      history.replaceState(history.state, "", link);
+      return link.href;
+    },
     async copyLink() {
-      if (this.state.link !== null) history.replaceState(history.state, "", this.address());
+      const link = this.wholeLink();
+      let where = "The link is copied.";
       try {
-        await navigator.clipboard.writeText(location.href);
-        this.copied = "The link is copied. It opens this very run.";
+        // Safari writes only during the click, so the clipboard is given a promise.
+        const text = link.then((href) => new Blob([href], { type: "text/plain" }));
+        await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
       } catch (refused) {
-        this.copied = "Copy the link from the address bar. It opens this very run.";
+        // Browsers keep the clipboard from a page that comes over plain HTTP from another machine.
+        where = "Copy the link from the address bar.";
       }
-      setTimeout(() => (this.copied = ""), 4000);
+      if (!(await link.catch(() => null))) return this.say("No link was copied. Try again.", 4);
+      const opens = this.state.error ? "It opens the run that is shown, without what was refused." : "It opens this very run.";
+      this.say(`${where} ${opens}`, 4);
     },
   },
 };

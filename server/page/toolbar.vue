@@ -46,13 +46,14 @@
 <script>
 module.exports = {
   data() {
-    return { shock: "-3", speed: null, shown: null, chosen: null, playing: false };
+    return { shock: "", speed: null, shown: null, chosen: null, playing: false };
   },
   watch: {
     state: {
       immediate: true,
       // An answer to an earlier press must not undo a later one.
-      handler(state) {
+      handler(state, before) {
+        if (!before || state.usual_hit !== before.usual_hit) this.shock = state.usual_hit;
         const page = this.$el && this.$el.closest(".rd-page");
         if (page && state.answered < page.dataset.sent) return;
         Object.assign(this, { speed: state.speed, shown: state.window, chosen: state.view, playing: state.playing });

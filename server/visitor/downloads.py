@@ -11,8 +11,9 @@ from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.policy.scenario import Scenario
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.session import Session
+from reflexive_dsge.simulation.interventions.tables import to_table
 from reflexive_dsge.store.output import csv_text
-from reflexive_dsge.store.settings import INPUT_FILES, Settings
+from reflexive_dsge.store.settings import INPUT_FILES
 
 _STEPS_OF_POLICY = 200
 """A scenario follows the policy for at least so long."""
@@ -51,13 +52,22 @@ def scenario_file(session: Session) -> Download:
     first = min((each.start for each in plan.policy), default=session.time + 1)
     steps = min(max(session.time, first - 1 + _STEPS_OF_POLICY), session.run.last_step)
     if plan.fit is not None:
-        content = Scenario(Settings(), plan.policy).measure_tables()
-        text = "# For the fit's what-if. Step 1 is its first period.\n" + tomli_w.dumps(content)
+        text = _what_if_toml(plan)
     else:
         remarks = [_FROM_THE_BOOM] if plan.settings.from_crisis else []
         burn_in = min(first - 1, int(steps) - 1)
         text = _toml(plan, remarks, steps=int(steps), burn_in=burn_in, from_crisis=False)
     return Download(f"{stem(session)}-scenario.toml", text)
+
+
+def _what_if_toml(plan: Plan) -> str:
+    """All that was done, by date. `rdsge policy`, which knows no history, refuses dates."""
+    tables, dates = list(map(to_table, plan.background + plan.policy)), plan.fit.data.dates
+    for table in tables:
+        for key in table.keys() & {"start", "end"}:
+            table[key] = dates[min(table[key], len(dates)) - 1]
+    remark = "# Replay the fit's history with: rdsge estimate FIT --what-if FILE\n"
+    return remark + tomli_w.dumps({"intervention": tables})
 
 
 def stem(session: Session, second: bool = False) -> str:

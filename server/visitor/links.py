@@ -22,11 +22,12 @@ from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import whole_number
 
 LONGEST_LINK = 50_000
-PAGE_KEYS = ("view", "window", "speed", "household", "horizon", "futures")
+PAGE_KEYS = ("view", "window", "speed", "household", "horizon", "futures", "assumed")
 _SERVED = "served"
 """Stands for the file, fit or run with which the server was started."""
 _OF_THE_RUN = ("burn_in", "title", "directed", "from_crisis")
 _SWITCHES = {
+    "assumed",
     "directed",
     "from_crisis",
     *(each.name for each in OPTIONS if not each.metadata["metavar"]),

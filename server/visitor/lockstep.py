@@ -2,10 +2,10 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from reflexive_dsge.core.parameters import symbol
-from reflexive_dsge.core.run_length import DEFAULT_BURN_IN
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.recording import Event, Recording
 from reflexive_dsge.server.visitor.typed import show_value
@@ -48,7 +48,7 @@ class Lockstep:
             self._sides.append((self.baseline, replace(plan, policy=())))
         for recording, its_plan in self._sides:
             recording.events = _events(its_plan.background + its_plan.policy)
-        self._afresh = self._fresh_counts()
+            recording.count_from(self._fresh_counts(), {each.start for each in plan.policy})
         self._arm()
 
     def swap(self, old: TimedIntervention, new: TimedIntervention) -> None:
@@ -58,7 +58,9 @@ class Lockstep:
                 if clock.timing is old:
                     clock.timing = new
 
-    def advance(self, steps: float, seconds: float = math.inf) -> None:
+    def advance(
+        self, steps: float, seconds: float = math.inf, stop: Callable[[], bool] = lambda: False
+    ) -> None:
         """Take so many steps, or fewer if the time or the given shocks run out."""
         plan, until = self.plan, time.perf_counter() + seconds
         goal = min(self.time + steps, self.last_step)
@@ -68,32 +70,22 @@ class Lockstep:
             count = int(min(goal, now + _STEPS_AT_ONCE, *stops)) - now
             try:
                 for recording, _ in self._sides:
-                    if recording.outdated:
-                        recording.count_afresh()
                     recording.advance(count)
             except InputError as error:
                 self.trouble = f"The run cannot go on. {error} Then press Reset."
             self._arm()
-            if time.perf_counter() > until:
+            if time.perf_counter() > until or stop():
                 break
 
     def _fresh_counts(self) -> set[int]:
         """The steps in which the averages of all start again, so that they cover the same steps."""
-        plan = self.plan
-        burn_in = self.recordings[0].economy.tally.chosen_burn_in
-        afresh = {each.start for each in plan.background if isinstance(each, Change)}
-        afresh |= {
-            each.start
-            for each in plan.policy
-            if each.start > (DEFAULT_BURN_IN if burn_in is None else burn_in)
-        }
+        afresh = {each.start for each in self.plan.background if isinstance(each, Change)}
         if self.first_step:  # the second society may not have had the same past
             afresh.add(self.first_step + 1)
         return afresh
 
     def _arm(self) -> None:
         for recording, plan in self._sides:
-            recording.outdated = self.time + 1 in self._afresh
             due = (each for each in plan.background + plan.policy if _matters(each, self.time + 1))
             recording.economy.interventions = [*self._inherited, *due]
 

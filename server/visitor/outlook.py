@@ -9,6 +9,7 @@ from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.forecasting.forecast import HORIZON, forecast
 from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.forecasting.schedule import follows_a_schedule
+from reflexive_dsge.server.visitor.kept import KeptResult
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.typed import read_value
 from reflexive_dsge.simulation.economy import Economy
@@ -18,34 +19,28 @@ from reflexive_dsge.utils.validation import whole_number
 FUTURES, FUTURES_ONE_BY_ONE = 2000, 400
 """By default. With a trigger, mobility or class shocks, each takes several times as long."""
 MOST = {"horizon": 100, "futures": 20_000}
-_TOO_SLOW = (
-    "These futures were still running after {:g} seconds. Ask for fewer or shorter ones, or use "
-    "rdsge forecast."
-)
 _ONLY_COUNTED = (
     "With a trigger, mobility or class shocks, the search for a route is too slow for this page. "
     "Give the settings to rdsge run, and its folder to rdsge forecast."
 )
 
 
-class Outlook:
-    """A forecast is kept for as long as the run stands where it was made."""
+class Outlook(KeptResult[Forecast]):
+    control = "outlook"
+    too_slow = (
+        "These futures were still running after {:g} seconds. Ask for fewer or shorter ones, or "
+        "use rdsge forecast."
+    )
 
     def __init__(self, session: Session) -> None:
-        self._session = session
+        super().__init__(session)
         self.chosen: dict[str, int] = {}
         """The sizes that the visitor has given."""
-        self._made_for: Any = None
-        self._ahead: Forecast | None = None
 
     @property
     def sizes(self) -> dict[str, int]:
         futures = FUTURES if _is_quick(self._start()) else FUTURES_ONE_BY_ONE
         return {"horizon": HORIZON, "futures": futures} | self.chosen
-
-    @property
-    def ahead(self) -> Forecast | None:
-        return self._ahead if self._is_current() else None
 
     def resize(self, typed: Mapping[str, Any]) -> None:
         """It raises `InputError`, and then changes nothing."""
@@ -54,19 +49,16 @@ class Outlook:
             for name, most in MOST.items()
             if name in typed
         }
-        self._made_for = None
+        self.forget()
 
-    def look(self) -> None:
-        """A look that was given up is not tried again until it is asked for, or the run changes."""
-        session = self._session
-        if self._is_current():
-            return
+    def update(self) -> None:
         _compile()
-        self._made_for, self._ahead, errors = self._present(), None, session.errors
-        with session.attempt("outlook", _TOO_SLOW), warnings.catch_warnings():
+        super().update()
+
+    def _work_out(self) -> Forecast:
+        with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A few futures carry")  # it is among the notes too
-            self._ahead = self._forecast(self._start(), **self.sizes)
-        session.errors = {k: v for k, v in errors.items() if k != "outlook"} | session.errors
+            return self._forecast(self._start(), **self.sizes)
 
     def _forecast(self, start: Any, horizon: int, futures: int) -> Forecast:
         quick = _is_quick(start)
@@ -85,11 +77,8 @@ class Outlook:
         economy.interventions = [m for m in economy.interventions if not isinstance(m, Change)]
         return economy
 
-    def _present(self) -> tuple[Any, ...]:
+    def _question(self) -> tuple[Any, ...]:
         return self._session.plan, self._session.time, self.chosen
-
-    def _is_current(self) -> bool:
-        return bool(self._made_for == self._present())
 
 
 def _is_quick(start: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -28,7 +29,7 @@ CONTRASTS = tuple(
     dict.fromkeys(
         name
         for name in ("mixing", "gini", "mean_skill", "degree", *Parameters.model_fields)
-        if name not in ("sigma", "eta", "shock_law", "shock_tail")
+        if name not in ("sigma", "eta", "shock_process", "shock_law", "shock_tail")
     )
 )
 """What the second society may differ in: nothing that would change the shock that all share."""
@@ -73,6 +74,12 @@ class Plan:
     @property
     def fit(self) -> Any:
         return self.past if hasattr(self.past, "replay") else None
+
+    @property
+    def country(self) -> str:
+        """The country whose survey set the skills. Links and files tell it only by the title."""
+        found = re.fullmatch(r"(.+), \d{4}", self.settings.title or "")
+        return found[1] if found and self.past is None else ""
 
     @property
     def contrast(self) -> Contrast:

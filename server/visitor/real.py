@@ -8,11 +8,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from reflexive_dsge.files.options import OPTIONS, InputOptions
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.session import Session
-from reflexive_dsge.server.visitor.sources import without
-from reflexive_dsge.server.visitor.typed import check_size, read_value
+from reflexive_dsge.server.visitor.sources import inputs_for, without
+from reflexive_dsge.server.visitor.typed import LAW_OPTIONS, check_size, read_value
 from reflexive_dsge.server.visitor.uploads import Arrival
 from reflexive_dsge.simulation.start import Resumable
 from reflexive_dsge.store import runs
@@ -96,19 +98,27 @@ def choose_country(session: Session, country: str, year: str = "") -> None:
         plan = session.plan
         when = read_value("year", year) if year else None
         survey = country_parameters(plan.surveys.get("files", ()), country, when, **_reading(plan))
-        law = session.params.skill_law
+        law = session.own_value("skill_law")
         if law == "exponential" and survey.gini >= _EXPONENTIAL_GINI:
             law = "lognormal"
         values: dict[str, Any] = {"gini": survey.gini, "mean_skill": survey.mean_skill}
         if law == "deciles":
             values["decile_shares"] = survey.decile_shares
+        if plan.settings.skills and not plan.settings.network:
+            values |= _own_size(session)
+        if law != session.params.skill_law:
+            values = LAW_OPTIONS | values
         params = session.params.replace(**values, skill_law=law)
         drawn = replace(plan, settings=without(plan.settings, "skills"), chosen_contrast=None)
         session.start_again(drawn, params=params, title=survey.title())
 
 
+def _own_size(session: Session) -> dict[str, Any]:
+    return {name: session.own_value(name) for name in ("households", "degree")}
+
+
 class OwnFiles:
-    """Files wait here, with the options for reading them, until they can be read."""
+    """A refused file waits here for the options with which it can be read, or for the next file."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._arrival = session, Arrival()
@@ -128,7 +138,7 @@ class OwnFiles:
                 self._open_settings(path)
             else:
                 given: dict[str, Any] = {kind: path}
-                self._try(replace(without(self.settings, kind), **given))
+                self._try(replace(without(self._session.plan.settings, kind), **given))
 
     def read_with(self, typed: Mapping[str, str]) -> None:
         """`typed` has the text of each option. A switch is on if it has any."""
@@ -140,23 +150,51 @@ class OwnFiles:
             reading, directed = InputOptions(**options), bool(typed.get("directed"))
             self._try(without(replace(self.settings, reading=reading, directed=directed)))
 
-    def remove(self) -> None:
-        with self._session.attempt("files"):
-            self._try(without(self.settings, *INPUT_FILES))
+    def is_refused(self, kind: str) -> bool:
+        return bool(getattr(self.settings, kind) != getattr(self._session.plan.settings, kind))
+
+    def remove(self, kind: str) -> None:
+        """To remove a refused file leaves the run alone."""
+        session = self._session
+        with session.attempt("files"):
+            if not self.is_refused(kind) and getattr(self.settings, kind):
+                self._try(without(session.plan.settings, kind))
+            self._waiting = None
 
     def _try(self, settings: Settings) -> None:
-        session = self._session
-        self._waiting = session.plan.settings, settings
+        session, before = self._session, self._session.plan.settings
+        self._waiting = before, settings
+        params = session.params.replace(**_own_size(session))
+        if settings.network not in (None, before.network):
+            _check_connected(replace(settings, params=params))
         plan = replace(session.plan, settings=settings, chosen_contrast=None)
-        session.start_again(plan, title=None)
+        title = before.title if session.plan.country and not settings.skills else None
+        session.start_again(plan, params=params, title=title)
         self._waiting = None
 
     def _open_settings(self, path: Path) -> None:
-        layer = read_layer(path)
+        if not (layer := read_layer(path)):
+            raise InputError(f"{path.name} has no settings. Give lines such as sigma = 0.8.")
         # The paths in a visitor's file are never followed: they would be the server's.
         for kind in layer.keys() & INPUT_FILES:
             if (uploaded := getattr(self.settings, kind)) is None:
                 raise InputError(f"{path.name} names a file of {kind}. Upload that one first.")
             layer[kind] = uploaded
-        self._session.open(Plan.from_layers(layer, surveys=self._session.plan.surveys))
+        self._session.load(Plan.from_layers(layer, surveys=self._session.plan.surveys))
+        self._session.runs += 1
         self._waiting = None
+
+
+def _check_connected(settings: Settings) -> None:
+    """Any two columns of numbers can be read as edges, but those of a survey join up nobody."""
+    society = inputs_for(settings).society
+    assert society is not None and settings.network is not None
+    network, ends = society.network, 2 - society.network.directed
+    ties = np.bincount(network.neighbors, minlength=network.households)
+    ties += network.degrees() * network.directed
+    if np.median(ties) <= 1 and network.neighbors.size // ends < network.households - 1:
+        raise InputError(
+            f"{settings.network.name} does not look like a network: most of its "
+            f"{network.households:,} households have one tie or none. If it holds incomes, choose "
+            "it as Incomes. If it is a network, give it to rdsge serve --network."
+        )

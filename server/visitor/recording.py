@@ -1,7 +1,7 @@
 """A model's recent past, in memory that does not grow however long it runs."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -39,12 +39,13 @@ class Recording:
     def __init__(self, economy: Economy, dates: Sequence[str] = ()) -> None:
         self.economy, self.dates = economy, dates
         self.events: list[Event] = []
-        self.outdated = False
-        """Whether something will change in the next step, so that the statistics mislead."""
         self._rows = np.empty((SERIES_STEPS, len(COLUMNS)))
         self._households, self.time = 0, -1
-        self._params, self._afresh = economy.params, False
+        self._params = economy.params
+        self._changes: Set[int] = set()
+        self._policies: Set[int] = set()
         self._since_change: Tally | None = None
+        self._since_policy: Tally | None = None
         self.note()
 
     @property
@@ -100,17 +101,22 @@ class Recording:
             return f"{step:,.0f}"
         return self.dates[int(step) - 1] if 1 <= step <= len(self.dates) else ""
 
-    def _count(self, rows: Floats) -> None:
-        economy = self.economy
-        if self._afresh or (economy.params is not self._params and economy.params != self._params):
-            self._since_change = Tally(burn_in=0)
-        self._params, self._afresh = economy.params, False
-        if self._since_change is not None:
-            self._since_change.add(rows)
+    def count_from(self, changes: Set[int], policies: Set[int]) -> None:
+        """The steps in which the averages start again. Each must begin a stretch of `advance`.
 
-    def count_afresh(self) -> None:
-        """Start the statistics again at the next step, as a change of parameters does."""
-        self._afresh = True
+        A policy starts only averages of its own, so that one which does nothing alters no number.
+        """
+        self._changes, self._policies = changes, policies
+
+    def _count(self, rows: Floats) -> None:
+        params, first = self.economy.params, self.time + 1 - len(rows)
+        if first in self._changes or (params is not self._params and params != self._params):
+            self._since_change, self._since_policy = Tally(burn_in=0), None
+        if first in self._policies:
+            self._since_policy = Tally(burn_in=0)
+        self._params = params
+        for tally in filter(None, [self._since_change, self._since_policy]):
+            tally.add(rows)
 
     def steps(self, most: int = SERIES_STEPS) -> Integers:
         """The numbers of the latest steps."""
@@ -131,11 +137,15 @@ class Recording:
         starts, stops = global_crises(self.rows(counted)[:, CRISIS_FRACTION])
         return stops - starts
 
-    def statistics(self) -> Statistics | None:
-        """Of the steps after the burn-in, or since parameters last changed; None before any."""
-        if self.outdated:
+    def statistics(self, *, of_policy: bool = False) -> Statistics | None:
+        """Of the steps after the burn-in or the last change; None if there are none to go by.
+
+        Those `of_policy` leave out the steps before the latest policy began, too.
+        """
+        if self.time + 1 in self._changes or (of_policy and self.time + 1 in self._policies):
             return None
-        tally = self._since_change or self.economy.tally
+        tally = (self._since_policy if of_policy else None) or self._since_change
+        tally = tally or self.economy.tally
         counted = tally.time - tally.burn_in
         if counted <= 0:
             return None

@@ -1,6 +1,6 @@
 """All that a visitor can do to their economies. It knows nothing of browsers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -27,10 +27,13 @@ OPENING_STEPS = 1000
 LARGEST_HIT = 20.0
 TIME_LIMIT = 20.0
 """Seconds to wait for a new network, or a replay. Size does not tell how long they take."""
+_SET_BY_DATA = ("households", "degree", "skill_law")
+"""A file or a country may overrule these. The visitor's own values return when that is gone."""
 _UNSETTLED = (
     "This network was still settling after {:g} seconds. Raise mixing, lower degree, or use rdsge "
     "run."
 )
+_CANCELLED = "This was cancelled. The run is as it was."
 
 
 class Session:
@@ -42,7 +45,15 @@ class Session:
         self.errors: dict[str, str] = {}
         """By the name of the control at fault."""
         self.opening = plan or Plan(Settings(check_parameters(params), seed=resolve_seed(seed)))
-        self.open(self.opening)
+        self.is_cancelled: Callable[[], bool] = lambda: False
+        """Whether the visitor has given up waiting for the present action."""
+        self.runs = 0
+        """How many times the visitor has replaced the run by a new one."""
+        self.asks_for_assumed = False
+        """Whether to show classes and crises of a fit whose data say nothing of them."""
+        self._last_past = self.opening if self.opening.past is not None else None
+        self._own_values = {name: getattr(Parameters(), name) for name in _SET_BY_DATA}
+        self.load(self.opening)
 
     @property
     def plan(self) -> Plan:
@@ -89,6 +100,25 @@ class Session:
         """Whether a history, or a given series of shocks, has been played to its end."""
         return self.time >= self.run.last_step
 
+    @property
+    def usual_hit(self) -> float:
+        """A slump of three standard deviations: a fit's own, and otherwise the paper's."""
+        return -3.0 if self.plan.fit is None else -3 * self.plan.settings.params.sigma
+
+    @property
+    def shows_classes(self) -> bool:
+        fit = self.plan.fit
+        return fit is None or bool(fit.summary["groups"]) or self.asks_for_assumed
+
+    @property
+    def left_behind(self) -> Plan | None:
+        """The fit or run that was being shown, if a new economy has taken its place."""
+        return self._last_past if self.plan.past is None else None
+
+    def own_value(self, name: str) -> Any:
+        """What the visitor chose, before any file or country overruled it."""
+        return self._own_values[name]
+
     def advance(self, steps: int, seconds: float = float("inf")) -> None:
         """Take so many steps, or fewer if the time runs out."""
         self.run.advance(steps, seconds)
@@ -99,7 +129,9 @@ class Session:
         usual = run.first_step + OPENING_STEPS if run.last_step == float("inf") else run.last_step
         goal = max(min(step or plan.settings.steps or usual, run.last_step), run.first_step + 1)
         run.advance(1)  # off the clock, since a first step may have to be compiled
-        run.advance(goal - run.time, TIME_LIMIT)
+        run.advance(goal - run.time, TIME_LIMIT, self.is_cancelled)
+        if self.is_cancelled():
+            raise TimeoutError
         if run.trouble:
             raise InputError(run.trouble)
         self.run, self.household = run, run.plan.settings.params.households // 2
@@ -109,12 +141,27 @@ class Session:
                 f"{goal:,}. Press Play to go on: the later hits and changes are still to come."
             )
 
+    def load(self, plan: Plan) -> None:
+        """Open a plan that comes whole: from the command line, a link or a file of settings."""
+        self.open(plan)
+        settings = plan.settings
+        if not (settings.skills or settings.network):
+            self._note_own("households", "degree")
+        if not plan.country or settings.params.skill_law != "lognormal":
+            self._note_own("skill_law")
+
     def start_again(self, plan: Plan | None = None, **settings: Any) -> None:
         """A new run, with the present parameters and with nothing done to it yet."""
         plan = replace(plan or self.plan, background=(), policy=(), past=None)
         if self.plan.past is not None:
             settings = {"title": None, "burn_in": None} | settings
-        self.open(plan.with_settings(**{"params": self.params, "steps": None} | settings))
+        self._replace_run(plan.with_settings(**{"params": self.params, "steps": None} | settings))
+
+    def go_back(self) -> None:
+        """Return to what was left behind, with all that had been done to it."""
+        with self.attempt("page"):
+            if self.left_behind is not None:
+                self._replace_run(self.left_behind)
 
     def set_parameter(self, name: str, typed: Any) -> None:
         """Change the running economy, or start a new one if the society depends on `name`."""
@@ -127,6 +174,7 @@ class Session:
             if name in SOCIETY_PARAMETERS:
                 untitled = {"title": None} if name in ("gini", "mean_skill") else {}
                 self.start_again(params=params, **untitled)
+                self._note_own(name)
             elif self.plan.fit is not None and name in FIXED_BY["shocks"]:
                 raise InputError(f"A history has its own shocks, so {name} would have no effect.")
             else:
@@ -145,6 +193,7 @@ class Session:
             drawn = without(self.plan.settings, *INPUT_FILES)
             plan = replace(self.plan, settings=drawn, chosen_contrast=None)
             self.start_again(plan, params=preset(name), title=None)
+            self._note_own(*_SET_BY_DATA)
 
     def set_seed(self, typed: Any = None) -> None:
         """Start again with this seed, or with a fresh one."""
@@ -157,7 +206,8 @@ class Session:
             if self.plan.past is None:
                 self.start_again()
             else:
-                self.open(replace(self.plan, background=(), policy=()).with_settings(steps=None))
+                untouched = replace(self.plan, background=(), policy=())
+                self._replace_run(untouched.with_settings(steps=None))
 
     def rewind(self) -> None:
         """Go back to the first step. All that was done will happen again."""
@@ -190,6 +240,8 @@ class Session:
                 raise InputError(
                     f"start = {measure.start:,} lies outside this run. Leave it empty."
                 )
+            if measure in self.plan.policy:
+                raise InputError("This very policy is in the run already.")
             self._follow(replace(self.plan, policy=(*self.plan.policy, measure)), measure.start)
 
     def stop_policy(self, number: int) -> None:
@@ -218,12 +270,25 @@ class Session:
     def attempt(self, control: str, too_slow: str = _UNSETTLED) -> Iterator[None]:
         self.errors = {}
         try:
-            with deadline(TIME_LIMIT):
+            with deadline(TIME_LIMIT, self.is_cancelled):
                 yield
         except TimeoutError:
-            self.errors = {control: too_slow.format(TIME_LIMIT)}
+            self.errors = {
+                control: _CANCELLED if self.is_cancelled() else too_slow.format(TIME_LIMIT)
+            }
         except InputError as error:
             self.errors = {control: as_named(str(error), self.opening.settings)}
+
+    def _replace_run(self, plan: Plan) -> None:
+        old = self.plan
+        self.open(plan)
+        self.runs += 1
+        if old.past is not None:
+            self._last_past = old
+
+    def _note_own(self, *names: str) -> None:
+        params = self.plan.settings.params
+        self._own_values |= {name: getattr(params, name) for name in names if name in _SET_BY_DATA}
 
     def _next_step(self) -> int:
         """A history that is over has no next step, so what is done to it acts from its first."""

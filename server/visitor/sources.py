@@ -17,7 +17,7 @@ from reflexive_dsge.utils.errors import InputError
 FIXED_BY = {
     "skills": {"gini", "mean_skill", "skill_law", "tail_index", "minimum_share", "decile_shares"},
     "network": {"mixing", "degree", "network_law", "aspiration", "status_weight"},
-    "shocks": {"sigma", "shock_law"},
+    "shocks": {"sigma", "shock_law", "shock_process"},
 }
 """The parameters that have no effect beside each kind of file."""
 

@@ -11,7 +11,7 @@ from reflexive_dsge.utils.errors import InputError
 
 MOST_HOUSEHOLDS, MOST_DEGREE, MOST_LINKS = 10_000, 50, 100_000
 _LONGEST_TEXT, _LONGEST_WHOLE_NUMBER = 400, 40
-_LAW_OPTIONS = dict.fromkeys(("tail_index", "minimum_share", "decile_shares"))
+LAW_OPTIONS = dict.fromkeys(("tail_index", "minimum_share", "decile_shares"))
 _LISTS = {"decile_shares", "deciles", "paid_by", "watch"}
 
 
@@ -22,7 +22,7 @@ def read_value(name: str, typed: Any) -> Any:
     if len(typed) > _LONGEST_TEXT:
         raise InputError(f"{name} is {len(typed):,} characters long. Give a shorter value.")
     text = typed.strip().replace("−", "-")
-    if not text and name in _LAW_OPTIONS:
+    if not text and name in LAW_OPTIONS:
         return None
     for kind in (int, float) if len(text) <= _LONGEST_WHOLE_NUMBER else (float,):
         try:
@@ -51,7 +51,7 @@ def with_value(params: Parameters, name: str, value: Any, society: Society) -> P
     """`params` with one change. Another skill law sheds the options of the old one."""
     changes = {name: value}
     if name == "skill_law" and value != params.skill_law:
-        changes |= _LAW_OPTIONS
+        changes |= LAW_OPTIONS
         if value == "deciles":  # law and shares need each other: start from the present society
             changes |= {"decile_shares": decile_shares(society), "gini": society.realised_gini}
     return check_size(params.replace(**changes))

@@ -16,6 +16,7 @@ from reflexive_dsge.store.settings import INPUT_FILES, Settings
 from reflexive_dsge.utils.errors import InputError
 
 LARGEST_FILE, LARGEST_STORE = 10 * 2**20, 200 * 2**20
+_LONGEST_NAME = 250
 _KEY = re.compile(r"[0-9a-f]{20}")
 _writing = threading.Lock()
 _STORE = Path(tempfile.gettempdir(), f"rdsge-uploads-{secrets.token_hex(8)}")
@@ -70,9 +71,13 @@ def as_named(text: str, settings: Settings) -> str:
 
 
 def _plain(name: str) -> str:
-    """A name that is safe on every system, and keeps its suffixes."""
-    plain = re.sub(r"[^\w.() -]", "_", name)[-60:].strip(". ") or "file"
-    return "_" + plain if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\b", plain) else plain
+    """The visitor's own name, which downloaded settings repeat, if this system allows it."""
+    plain = re.sub(r"[/\\\x00-\x1f\ud800-\udfff]", "_", name)
+    plain = plain.encode()[-_LONGEST_NAME:].decode(errors="ignore")
+    if os.name == "nt":
+        plain = re.sub(r'[<>:"|?*]|[. ]$', "_", plain)
+        plain = re.sub(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d)\b)", "_", plain)
+    return plain if plain.strip(". ") else "file"
 
 
 def _keep(name: str, content: bytes) -> Path:

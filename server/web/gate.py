@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from reflexive_dsge.server.web import scripts
 from reflexive_dsge.server.web.access import Access
+from reflexive_dsge.server.web.cancellation import cancel
 from reflexive_dsge.server.web.messages import Screen
 from reflexive_dsge.server.web.visitor_limit import VisitorLimit
 
@@ -20,6 +21,7 @@ _SOCKET = re.compile(r"/jupyter/api/kernels/([\w-]{1,64})/channels")
 _SCRIPTS = "/_solara/cdn/"
 _READ = re.compile(r"/|/readyz|/resourcez|/(static|jupyter/nbextensions)(/\w[\w.@-]*)+")
 _CLOSE = re.compile(r"/_solara/api/close/[\w-]+")
+_CANCEL = re.compile(r"/_rdsge/cancel/(\w+)/(\d{1,16})", re.ASCII)
 # From the first request that has one of these, Solara learns where ALL pages find their scripts.
 _UNTRUSTED = (b"script-name", b"x-script-name", b"x-forwarded-host")
 
@@ -88,7 +90,7 @@ class Gate:
         self, request: HTTPConnection, route: str, receive: Receive, send: Send
     ) -> None:
         if route.startswith("/_rdsge/"):
-            return await self._explain(route)(request.scope, receive, send)
+            return await self._answer(request, route)(request.scope, receive, send)
         await self._prepare(request, route)
         extra = Response()
         if route.startswith(_SCRIPTS):  # so that none of these files can act as a page of ours
@@ -124,10 +126,15 @@ class Gate:
         elif not (self._any_widget or closes or (reads and _READ.fullmatch(route))):
             raise Refusal(404, "The dashboard has no such page.")
 
-    def _explain(self, route: str) -> Response:
-        """For assets/custom.js, since a page cannot read why a script or a websocket failed."""
-        if route == "/_rdsge/seat":
-            self._check_room()
+    def _answer(self, request: HTTPConnection, route: str) -> Response:
+        """What a page cannot learn or do by its websocket, such as why that was refused."""
+        # A POST names its origin, so no other site has come this far.
+        if route == "/_rdsge/token" and request.scope["method"] == "POST":
+            return PlainTextResponse(self._access.token, headers={"Cache-Control": "no-store"})
+        if found := _CANCEL.fullmatch(route):
+            cancel(found[1], int(found[2]))
+        elif route == "/_rdsge/seat":
+            self._check_room(request)
         elif route == "/_rdsge/scripts" and self._no_scripts:
             return PlainTextResponse(self._no_scripts.reason, 503)
         return Response(status_code=204)
@@ -138,7 +145,7 @@ class Gate:
         found = _SOCKET.fullmatch(route)
         if not (found and request.query_params.get("session_id")):
             raise Refusal(404, "The dashboard has no such websocket.")
-        self._check_room(found[1])
+        self._check_room(request, found[1])
         screen = Screen(self._any_widget)
 
         async def receive_screened() -> Message:
@@ -148,14 +155,14 @@ class Gate:
                 self._tell("message", "Ignored a message that the page itself does not send.")
             return frame
 
-        async with self._visitors.taken_by(found[1]):
+        async with self._visitors.taken_by(_browser(request), found[1]):
             await self._app(request.scope, receive_screened, send)
 
-    def _check_room(self, kernel: str | None = None) -> None:
-        if not self._visitors.has_room(kernel):
+    def _check_room(self, request: HTTPConnection, kernel: str = "") -> None:
+        if not self._visitors.has_room(_browser(request), kernel):
             reason = (
                 f"The dashboard is full: --max-visitors is {self._visitors.most}. "
-                "A page that waits opens as soon as another is closed."
+                "A page that waits opens soon after another is closed."
             )
             raise Refusal(503, reason, "full")
 
@@ -168,6 +175,10 @@ class Gate:
 def _arrival(request: HTTPConnection) -> tuple[str, int]:
     """The address and port of this machine that the request came to."""
     return request.scope.get("server") or ("", 0)
+
+
+def _browser(request: HTTPConnection) -> str:
+    return request.cookies.get("solara-session-id", "")
 
 
 def _cookie(request: HTTPConnection) -> str:

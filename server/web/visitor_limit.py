@@ -1,13 +1,29 @@
 """The limit on visitors. Each open page has a kernel of Solara's, which holds its economies."""
 
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from dataclasses import dataclass
 
 from solara.server import kernel_context
 from starlette.concurrency import run_in_threadpool
 
 _MOST_SOCKETS = 4
 """A page that reconnects may do so before the server has missed its old socket."""
+RESERVED_SECONDS = 15.0
+"""So long, a place that a browser has left is kept for it. A reload takes less."""
+
+
+@dataclass
+class _Page:
+    browser: str
+    """Solara's cookie, which outlives a reload."""
+    sockets: int = 0
+    left_at: float = 0.0
+
+    def blocks(self, browser: str) -> bool:
+        reserved = time.monotonic() < self.left_at + RESERVED_SECONDS
+        return bool(self.sockets) or (reserved and browser != self.browser)
 
 
 class VisitorLimit:
@@ -15,28 +31,34 @@ class VisitorLimit:
 
     def __init__(self, most: int) -> None:
         self.most = most
-        self._sockets: dict[str, int] = {}
-        """By kernel, in the order in which they last lost one."""
+        self._pages: dict[str, _Page] = {}
+        """By kernel."""
 
-    def has_room(self, kernel: str | None = None) -> bool:
-        if kernel is not None and kernel in self._sockets:
-            return self._sockets[kernel] < _MOST_SOCKETS
-        return sum(map(bool, self._sockets.values())) < self.most
+    def has_room(self, browser: str, kernel: str = "") -> bool:
+        if kernel in self._pages:
+            return self._pages[kernel].sockets < _MOST_SOCKETS
+        return sum(page.blocks(browser) for page in self._pages.values()) < self.most
 
     @asynccontextmanager
-    async def taken_by(self, kernel: str) -> AsyncIterator[None]:
-        self._sockets[kernel] = self._sockets.get(kernel, 0) + 1
+    async def taken_by(self, browser: str, kernel: str) -> AsyncIterator[None]:
+        page = self._pages.setdefault(kernel, _Page(browser))
+        page.sockets += 1
         try:
-            await self._make_room()
+            await self._make_room(browser)
             yield
         finally:
-            self._sockets[kernel] = self._sockets.pop(kernel) - 1
+            page.sockets, page.left_at = page.sockets - 1, time.monotonic()
 
-    async def _make_room(self) -> None:
-        absent = [kernel for kernel, sockets in self._sockets.items() if not sockets]
-        absent.sort(key=lambda kernel: kernel in kernel_context.contexts)  # closed tabs go first
-        leaving = absent[: max(len(self._sockets) - self.most, 0)]
+    async def _make_room(self, browser: str) -> None:
+        """Closed tabs go first, and then the pages that have been away the longest."""
+        pages, contexts = self._pages, kernel_context.contexts
+        for kernel, page in list(pages.items()):
+            if page.browser == browser and not page.sockets and kernel not in contexts:
+                del pages[kernel]  # it was reloaded, and needs its old place no more
+        absent = [kernel for kernel, page in pages.items() if not page.blocks(browser)]
+        absent.sort(key=lambda kernel: (kernel in contexts, pages[kernel].left_at))
+        leaving = absent[: max(len(pages) - self.most, 0)]
         for kernel in leaving:
-            del self._sockets[kernel]
-        for context in filter(None, map(kernel_context.contexts.get, leaving)):
+            del pages[kernel]
+        for context in filter(None, map(contexts.get, leaving)):
             await run_in_threadpool(context.close)

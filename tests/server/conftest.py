@@ -25,15 +25,22 @@ def rig():
 
 
 @pytest.fixture(scope="session")
-def read_raster():
-    """From a raster's PNG back to who is in crisis: a row for each step, by rising skill."""
+def check_raster():
+    """A raster's PNG must shade each percentile by its share in crisis, with a column a step."""
 
-    def read(source):
+    def check(source, in_crisis):
         picture = Image.open(io.BytesIO(base64.b64decode(source.partition(",")[2])))
-        pixels = np.asarray(picture.convert("RGB"))
-        return (pixels == ImageColor.getrgb(style.CRISIS)).all(axis=2)[::-1].T
+        calm, crisis = (ImageColor.getrgb(colour)[2] for colour in (style.CALM, style.CRISIS))
+        shades = (
+            (np.asarray(picture.convert("RGB"), float)[::-1, :, 2] - calm) / (crisis - calm)
+        ).T
+        steps, households = in_crisis.shape
+        shares = in_crisis.reshape(steps, min(households, 100), -1).mean(axis=2)
+        for axis in 0, 1:
+            shares = shares.repeat(shades.shape[axis] // shares.shape[axis], axis)
+        np.testing.assert_allclose(shades, shares, atol=0.01)
 
-    return read
+    return check
 
 
 @pytest.fixture(scope="module")

@@ -29,11 +29,11 @@ def test_marks_keep_their_places_and_text_stays_text():
     ("peaks", "shown"),
     [
         ({20: 0.9, 100: 0.9, 101: 1}, slice(90, 112)),
-        ({3: 0.5}, slice(0, 14)),
-        ({}, slice(189, 200)),
+        ({3: 0.9, 4: 0.9, 100: 1}, slice(0, 15)),
+        ({20: 1, 199: 1}, slice(189, 200)),
     ],
 )
-def test_the_animation_is_of_the_latest_crisis_or_the_worst_step(peaks, shown):
+def test_the_animation_is_of_the_largest_crisis(peaks, shown):
     fractions = np.zeros(200)
     fractions[list(peaks)] = list(peaks.values())
     assert crisis_steps(fractions) == shown

@@ -18,114 +18,39 @@ from reflexive_dsge.report import style
 from reflexive_dsge.server.charts.pictures import crisis_steps
 from reflexive_dsge.simulation.interventions.kinds import Change
 
+from .driving import (
+    PARAMS,
+    SEED,
+    coordinates,
+    download,
+    enter,
+    expect,
+    leave,
+    play_past,
+    press,
+    show,
+    step_shown,
+    tile,
+    wait_until,
+)
+
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
-SEED, PARAMS = 5, rd.Parameters(households=400)
 
-
-def expect(locator):
-    from playwright import sync_api
-
-    return sync_api.expect(locator)
-
-
-@pytest.fixture(scope="module")
-def surveys(tmp_path_factory):
-    (file := tmp_path_factory.mktemp("serve") / "surveys.csv").write_text(
-        "country,year,c10,c90,gini,gdp\nUnited States,2016,1,9,41,50000\n"
-        "Aria,2000,1,9,30,10000\nAria,2005,1,9,35,20000\n"
-    )
-    return file
-
-
-@pytest.fixture(scope="module")
-def server(browser, rig, surveys):
-    log = surveys.with_name("log.txt")
-    flags = "--seed", SEED, "--households", 400, "--data", surveys
-    with rig.serving([*rig.serve_with_time_limit(600), *flags], log) as url:
-        yield url, log
-
-
-@pytest.fixture
-def page(server, visit):
-    return visit(*server)
-
-
-def leave(page):
-    page.goto("about:blank")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
-
-
-def enter(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Enter")
-
-
-def show(page, view):
-    page.get_by_role("tab", name=view).click()
-    page.wait_for_selector(f'[data-layout="{view.lower()}"]')
-
-
-def step_shown(page):
-    return int(page.locator(".rd-board").first.get_attribute("data-step"))
-
-
-def play_past(page, step):
-    press(page, "Play")
-    page.wait_for_function(f"document.querySelector('.rd-board').dataset.step > {step}")
-    press(page, "Pause")
-    page.wait_for_selector('[data-playing="false"]')
-    return step_shown(page)
-
-
-def download(page, name, folder):
-    with page.expect_download() as started:
-        press(page, name)
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
-
-
-@pytest.fixture
-def shows(read_raster):
-    def check(page, params, steps, side="", **parts):
-        run = rd.simulate(params, steps, SEED, history=True, history_households=400, **parts)
-        summary = run.summary
-        numbers = {
-            "mean": f"{summary['mean_crisis_fraction']:.1%}",
-            "probability": f"{summary['global_crisis_probability']:.1%}",
-            "count": f"{summary['crisis_count']:,}",
-        }
-        expect(page.locator(".rd-board")).to_have_attribute("data-step", str(steps))
-        for name, text in numbers.items():
-            tile = f'[data-panel="numbers{side}"] [data-number="{name}"] b'
-            expect(page.locator(tile)).to_have_text(text)
-        shares = [f"{summary[name]:.0%}" for name in by_decile("time_in_crisis")]
-        expect(page.locator(f'[data-panel="deciles{side}"] .rd-label')).to_have_text(shares)
-        source = page.locator(f'[data-panel="raster{side}"] img').get_attribute("src")
-        np.testing.assert_array_equal(read_raster(source), run.history.in_crisis[-300:])
-        return run
-
-    return check
-
-
-def expect_crisis_colour(element, above, below=1):
-    """On this share of its pixels. It looks again, as `expect` does, since painting lags."""
-    for _ in range(100):
-        pixels = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"))
-        share = (pixels == ImageColor.getrgb(style.CRISIS)).all(axis=2).mean()
-        if above < share < below:
-            return
-        element.page.wait_for_timeout(200)
-    pytest.fail(f"The crisis colour covers {share}, and not between {above} and {below}.")
+def orange_share(picture):
+    """How far the pixels lie, on average, from the colour of calm towards that of crisis."""
+    blue = np.asarray(picture.convert("RGB"))[..., 2].mean()
+    calm, crisis = (ImageColor.getrgb(colour)[2] for colour in (style.CALM, style.CRISIS))
+    return (blue - calm) / (crisis - calm)
 
 
 def test_it_opens_on_a_history_then_plays_pauses_and_downloads(page, shows, rdsge, tmp_path):
     run = shows(page, PARAMS, 1000)
     share = run.history.in_crisis[-300:].mean()
-    expect_crisis_colour(page.locator('[data-panel="raster"] img'), share - 0.02, share + 0.02)
+    raster = page.locator('[data-panel="raster"] img')
+    wait_until(
+        lambda: abs(orange_share(Image.open(io.BytesIO(raster.screenshot()))) - share) < 0.02
+    )
 
     page.get_by_label("Speed").select_option("500")
     paused = play_past(page, 1200)
@@ -190,11 +115,11 @@ def test_the_other_views_draw_the_librarys_numbers(page, shows):
     shows(page, PARAMS.replace(mixing=100), steps, "-b")
 
     show(page, "Distribution")
-    bars = _coordinates(page, "bars", "lengths").reshape(-1, 8)
+    bars = coordinates(page, "bars", "lengths").reshape(-1, 8)
     heights, counts = bars[:, 1] - bars[:, 5], np.bincount(run.crisis_durations, minlength=41)
     counts = counts[1 : len(bars) + 1]
     np.testing.assert_allclose(heights / heights.max(), counts / counts.max(), atol=1e-3)
-    bars = _coordinates(page, "bars", "distribution").reshape(-1, 8)
+    bars = coordinates(page, "bars", "distribution").reshape(-1, 8)
     heights, counts = bars[:, 1] - bars[:, 5], run.crisis_histogram
     assert np.array_equal(heights > 0, counts > 0)
     assert np.corrcoef(heights[counts > 0], np.log(counts[counts > 0]))[0, 1] > 0.99999
@@ -205,7 +130,7 @@ def test_the_other_views_draw_the_librarys_numbers(page, shows):
 
     show(page, "Network")
     in_crisis = run.history.in_crisis[-1]
-    dots = {name: _coordinates(page, name).reshape(-1, 3) for name in ("crisis", "calm")}
+    dots = {name: coordinates(page, name).reshape(-1, 3) for name in ("crisis", "calm")}
     assert len(dots["crisis"]) == in_crisis.sum()
     plot = page.locator('[data-panel="network"] .rd-plot')
     box, (x, y, _) = plot.bounding_box(), dots["crisis" if in_crisis[-1] else "calm"][-1]
@@ -223,11 +148,6 @@ def test_the_other_views_draw_the_librarys_numbers(page, shows):
     page.get_by_label("Second society differs in").select_option("network_law")
     page.locator('select[aria-label="Value in the second society"]').select_option("upward")
     shows(page, PARAMS.replace(network_law="upward"), steps, "-b")
-
-
-def _coordinates(page, mark, panel="network"):
-    path = page.locator(f'[data-panel="{panel}"] [data-mark="{mark}"]').get_attribute("d")
-    return np.array(re.findall(r"[-\d.]+", path), float)
 
 
 def test_a_second_visitor_on_a_phone_has_an_economy_of_their_own(page, server, visit, shows):
@@ -266,7 +186,7 @@ def test_solara_run_serves_the_same_page(rig, visit, root, tmp_path):
         leave(page)
 
 
-def test_the_plots_work_in_a_stock_solaraviz_page(rig, visit, root, tmp_path, read_raster):
+def test_the_plots_work_in_a_stock_solaraviz_page(rig, visit, root, tmp_path, check_raster):
     log, example = tmp_path / "log.txt", root / "examples" / "solaraviz_page.py"
     with rig.serving([*rig.SOLARA_RUN, "--production", example], log, cwd=tmp_path) as url:
         page = visit(url, log)
@@ -277,17 +197,13 @@ def test_the_plots_work_in_a_stock_solaraviz_page(rig, visit, root, tmp_path, re
             rd.Parameters(households=500), 15, 1, history=True, history_households=400
         )
         raster = page.locator('[data-panel="raster"] img')
-        np.testing.assert_array_equal(
-            read_raster(raster.get_attribute("src")), run.history.in_crisis
-        )
-        expect_crisis_colour(page.locator('[data-panel="fraction"] .rd-plot'), 0)
+        check_raster(raster.get_attribute("src"), run.history.in_crisis)
+        line = page.locator('[data-panel="fraction"] [data-mark="series"]')
+        expect(line).to_have_attribute("stroke", style.CRISIS)
+        expect(line).to_be_visible()
         page.get_by_role("button", name="Reset").click()
         expect(page.locator('.rd-board[data-step="0"]')).to_have_count(4)
         leave(page)
-
-
-def tile(page, name):
-    return page.locator(f'[data-number="{name}"] b')
 
 
 def test_no_key_press_is_lost_and_a_change_shows_its_effect(page):
@@ -371,7 +287,7 @@ def test_a_link_and_a_reload_give_the_same_run(page, server, visit, shows):
 
 
 @pytest.fixture
-def shows_policy(read_raster):
+def shows_policy(check_raster):
     def check(page, measure, steps):
         expect(page.locator(".rd-board")).to_have_attribute("data-step", str(steps))
         runs = [
@@ -380,7 +296,7 @@ def shows_policy(read_raster):
         ]
         for side, run in zip("ab", runs, strict=True):
             source = page.locator(f'[data-panel="raster-{side}"] img').get_attribute("src")
-            np.testing.assert_array_equal(read_raster(source), run.history.in_crisis[-300:])
+            check_raster(source, run.history.in_crisis[-300:])
         new, old = (run.summary for run in runs)
         expect(page.locator('[data-number="mean"]')).to_contain_text(
             f"{new['mean_crisis_fraction']:.1%}{old['mean_crisis_fraction']:.1%} with no policy"
@@ -421,19 +337,18 @@ def test_a_policy_is_watched_beside_its_baseline_and_downloaded(page, shows_poli
 
 
 def test_charts_are_saved_as_pictures_and_a_crisis_as_an_animation(page, tmp_path):
-    def share(picture):
+    def orange_pixels(picture):
         pixels = np.asarray(picture.convert("RGB")).astype(int)
-        crisis, calm = (
-            (abs(pixels - ImageColor.getrgb(colour)).max(axis=2) < 9).sum()
-            for colour in (style.CRISIS, style.CALM)
-        )
-        return crisis / (crisis + calm), crisis
+        return (abs(pixels - ImageColor.getrgb(style.CRISIS)).max(axis=2) < 9).sum()
 
     run = rd.simulate(PARAMS, 1000, SEED, history=True)
     with Image.open(download(page, "Save as a picture: Who is in crisis", tmp_path)) as picture:
-        assert share(picture)[0] == pytest.approx(run.history.in_crisis[-300:].mean(), abs=0.01)
+        red, _, blue = np.moveaxis(np.asarray(picture.convert("RGB")).astype(int), 2, 0)
+        rows, columns = (np.flatnonzero((red != blue).mean(axis=k) > 0.5) for k in (1, 0))
+        raster = picture.crop((columns[0], rows[0], columns[-1], rows[-1]))
+        assert orange_share(raster) == pytest.approx(run.history.in_crisis[-300:].mean(), abs=0.01)
     with Image.open(download(page, "Crisis (GIF)", tmp_path)) as film:
-        areas = [share(frame)[1] for frame in ImageSequence.Iterator(film)]
+        areas = [orange_pixels(frame) for frame in ImageSequence.Iterator(film)]
     fractions = run.series["crisis_fraction"].to_numpy()
     assert np.corrcoef(areas, fractions[crisis_steps(fractions)])[0, 1] > 0.99
 
@@ -441,17 +356,17 @@ def test_charts_are_saved_as_pictures_and_a_crisis_as_an_animation(page, tmp_pat
 def test_the_outlook_is_the_librarys_forecast(page):
     enter(page, "sigma", "0.4")
     show(page, "Outlook")
-    page.get_by_label("PathSimulator").fill("500")
+    page.get_by_label("Futures").fill("500")
     enter(page, "Steps ahead", "8")
     expect(page.locator('[data-panel="about"]')).to_contain_text("500 futures of 8 steps")
     run = rd.simulate(PARAMS, 1000, SEED)
     ahead = rd.forecast(run, 8, SEED, futures=500, params=rd.Parameters(sigma=0.4))
     expect(tile(page, "chance")).to_have_text(f"{ahead.summary['crisis_probability']:.1%}")
     expect(tile(page, "length")).to_have_text(f"{ahead.summary['route']['length']:.2f} s.d.")
-    heights = _coordinates(page, "median", "fraction-fan")[1::2]
+    heights = coordinates(page, "median", "fraction-fan")[1::2]
     median = ahead.fan.query("series == 'crisis_fraction'")["median"]
     np.testing.assert_allclose(1.02 * (1 - heights / 10_000), median, atol=1e-4)
-    bars = _coordinates(page, "bars", "route-shocks").reshape(-1, 8)
+    bars = coordinates(page, "bars", "route-shocks").reshape(-1, 8)
     heights, blows = bars[:, 1] - bars[:, 5], ahead.route["innovation"][: len(bars)]
     np.testing.assert_allclose(heights / abs(heights).max(), blows / abs(blows).max(), atol=1e-3)
     press(page, "Play")
@@ -483,7 +398,8 @@ def test_a_country_and_a_visitors_own_files_are_run(page, shows, tmp_path):
     expect(
         page.locator('[data-field="files"] [role="alert"]')
     ).to_be_visible()  # slices have no ties
-    press(page, "Remove files")
+    press(page, "Remove ring.gml")
+    press(page, "Remove survey.csv")
     shows(page, params, 1000)
     page.get_by_label("Network", exact=True).set_input_files(tmp_path / "ring.gml")
     shows(page, params, 1000, network=ring)
@@ -499,36 +415,3 @@ def test_a_country_and_a_visitors_own_files_are_run(page, shows, tmp_path):
     np.savetxt(file, shocks := np.sin(np.arange(350)).round(3), "%g")
     page.locator('input[aria-label="Shocks"]').set_input_files(file)
     shows(page, PARAMS.replace(sigma=0.7), 350, shocks=shocks)
-
-
-def test_a_fitted_history_is_played_with_dates_and_a_policy(rig, visit, tmp_path):
-    free, folder = ["drop", "eta", "volatility"], tmp_path / "fit"
-    fit = rd.estimate(
-        None, rd.Parameters(households=50), 1, last=1985, free=free, posterior=False, out=folder
-    )
-    with rig.serving([*rig.serve_with_time_limit(600), folder], log := tmp_path / "log.txt") as url:
-        page = visit(url, log)
-        expect(page.locator(".rd-clock")).to_have_text("Date 1985Q4")
-        expect(page.locator('[data-panel="raster"] .rd-x-tick').first).to_have_text("1959Q1")
-        data, own = (_coordinates(page, name, "consumption") for name in ("data", "series"))
-        np.testing.assert_allclose(own, data, atol=1)
-
-        show(page, "Policy")
-        enter(page, "From date", "1974Q1")
-        expect(page.locator(".rd-item")).to_contain_text("(from 1974Q1)")
-        table = pd.read_csv(download(page, "Series (CSV)", tmp_path)).iloc[1:]
-        what_if = fit.what_if(download(page, "Scenario (TOML)", tmp_path))
-        effect = np.log(table["consumption"] / fit.replay().rows[:, 0])
-        np.testing.assert_allclose(effect, what_if.paths["effect"], atol=1e-9)
-        assert abs(effect).max() > 1e-6 and tuple(table["date"]) == fit.data.dates
-
-        page.get_by_label("Speed").select_option("50")
-        press(page, "Play")
-        page.wait_for_selector('[data-playing="true"]')
-        page.wait_for_selector(f'[data-playing="false"][data-step="{len(fit.data)}"]')
-        press(page, "Reset")
-        show(page, "Outlook")
-        expect(page.locator('[data-panel="consumption-fan"] .rd-x-tick').last).to_have_text(
-            "1990Q4"
-        )
-        leave(page)

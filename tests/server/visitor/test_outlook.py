@@ -24,7 +24,7 @@ def test_a_triggered_policy_goes_on_in_the_futures_and_the_run_is_left_alone(con
     console.act("step")
     campaign = rd.Campaign(c0_factor=0.5, trigger=0.1, start=1001)
     run = rd.simulate(SMALL, 1001, 3, interventions=[campaign])
-    assert console.outlook.ahead.fan.equals(
+    assert console.outlook.result.fan.equals(
         rd.forecast(run, 3, 3, futures=50, method="counting").fan
     )
     assert "too slow for this page" in console.frame()["panels"][-1]["paragraphs"][-1]
@@ -51,7 +51,7 @@ def test_a_coming_change_counts_in_the_page_and_in_the_library(console):
     library = rd.forecast(
         rd.simulate(SMALL, 1000, 3), 3, 3, futures=50, policy=calm, method="counting"
     )
-    for fan in console.outlook.ahead.fan, library.policy.fan:
+    for fan in console.outlook.result.fan, library.policy.fan:
         assert fan["q05"].tolist() == pytest.approx(fan["q95"].tolist())
     assert (library.fan["q05"] < library.fan["q95"]).any()
 
@@ -61,4 +61,4 @@ def test_too_large_or_too_slow_a_forecast_is_explained(console, monkeypatch):
     assert "100 or less" in console.session.errors["outlook"]
     monkeypatch.setattr("reflexive_dsge.server.visitor.session.TIME_LIMIT", 0)
     console.act("view", "Outlook")
-    assert "still running" in console.session.errors["outlook"] and console.outlook.ahead is None
+    assert "still running" in console.session.errors["outlook"] and console.outlook.result is None

@@ -89,8 +89,9 @@ def test_files_wait_for_their_options_and_then_run_as_in_the_library(console):
     assert_shows(other.session, run)
     assert tomllib.loads(text)["skills"] == "clean.csv"
 
-    console.act("unload")
-    assert_shows(session, rd.simulate(SMALL.replace(households=30), 1000, 3))
+    console.act("unload", "skills")
+    console.act("unload", "network")
+    assert_shows(session, rd.simulate(SMALL, 1000, 3))
 
 
 @pytest.mark.parametrize(
@@ -99,6 +100,8 @@ def test_files_wait_for_their_options_and_then_run_as_in_the_library(console):
         ("settings", "skills = 'secret.csv'", "Upload that one first"),
         ("settings", "sigma = ", "file.txt"),
         ("settings", "households = 20000", "limit of 10,000"),
+        ("settings", "# nothing yet\n", "has no settings"),
+        ("network", "".join(f"{k},{9000.5 + 7 * k}\n" for k in range(30)), "If it holds incomes"),
         ("skills", "", "file.txt"),
         ("skills", "1.5\n2\n" * 5001, "limit of 10,000"),
         ("network", "0 0 0 0\n\0\0", "file.txt"),

@@ -104,7 +104,9 @@ def test_a_policy_and_its_baseline_are_the_librarys_runs(session, typed, measure
     session.advance(120)
     for kept, policy in (session.recordings[0], [measure]), (session.run.baseline, []):
         run = rd.simulate(SMALL, 1120, 3, burn_in=measure.start - 1, interventions=policy)
-        assert kept.statistics().summary.items() <= run.summary.items()
+        assert kept.statistics(of_policy=True).summary.items() <= run.summary.items()
+        whole = rd.simulate(SMALL, 1120, 3, interventions=policy)
+        assert kept.statistics().summary.items() <= whole.summary.items()
 
     session.stop_policy(0)
     session.advance(30)
@@ -118,8 +120,8 @@ def test_a_policy_and_its_baseline_are_the_librarys_runs(session, typed, measure
 
 
 def test_a_run_that_cannot_go_on_says_so(session):
-    for _ in range(2):
-        session.start_policy({"kind": "transfer", "rate": "0.7"})
+    for rate in "0.7", "0.6":
+        session.start_policy({"kind": "transfer", "rate": rate})
     session.advance(5)
     assert session.time == 1000 and "more than a decile earns" in session.run.trouble
     session.reset()
