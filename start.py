@@ -6,15 +6,22 @@
     python3 start.py docs                    the manual as a site, in build/site
     python3 start.py docs serve              the same with search, at the address that it prints
 
-The environment is `.venv` beside this file, or the folder that RDSGE_VENV names.
+The environment is `.venv` beside this file, or the folder that RDSGE_VENV names. It is installed
+by uv if that is on the PATH, and otherwise, or with RDSGE_INSTALLER=pip, by pip.
 """
+
+from __future__ import annotations  # so that an old Python gets as far as being told so
 
 import hashlib
 import os
 import platform
+import shutil
 import signal
 import subprocess
 import sys
+import threading
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +29,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = Path(os.environ.get("RDSGE_VENV", ROOT / ".venv")).resolve()
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 FOLDERS = "agents", "batch", "model", "server"
+LOG_SECONDS = 5
 
 
 def install(extras: str) -> None:
@@ -31,20 +39,55 @@ def install(extras: str) -> None:
     if receipt.exists() and receipt.read_text() == digest:
         return
     print(f"Installing into {VENV}. This happens once.", file=sys.stderr)
-    # An older release that has a wheel for this machine beats a newer one that needs a compiler.
-    flags = ["--quiet", "--prefer-binary"]
-    if not sys.dont_write_bytecode:  # or else every start would compile the libraries anew
-        flags.append("--no-compile")
-    commands = [[PYTHON, "-m", "pip", "install", *flags, "-e", f".{extras}"]]
-    if not any(PYTHON.parent.glob("pip*")):
-        commands.insert(0, [sys.executable, "-m", "venv", VENV])
-    for command in commands:
-        if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
-            sys.exit("Setting up failed: see above. On Debian and Ubuntu it needs python3-venv.")
+    uv = None if os.environ.get("RDSGE_INSTALLER") == "pip" else shutil.which("uv")
+    if uv and not all(map(run_with_progress, uv_commands(uv, f".{extras}"))):
+        # uv reads none of pip's settings, such as a mirror or a company's certificate.
+        print("uv has failed, so pip takes over.", file=sys.stderr)
+        uv = None
+    if not uv and not all(map(run_with_progress, pip_commands(f".{extras}"))):
+        sys.exit("Setting up failed: see above. On Debian and Ubuntu it needs python3-venv.")
     # Editors read the paths that a .pth file lists, but cannot run the hook that pip installs.
     for packages in (*VENV.glob("lib/python*/site-packages"), *VENV.glob("Lib/site-packages")):
         (packages / "reflexive_dsge_source.pth").write_bytes(os.fsencode(ROOT / "src") + b"\n")
     receipt.write_text(digest)
+
+
+def uv_commands(uv: str, package: str) -> Iterator[list[str | Path]]:
+    if not PYTHON.exists():
+        yield [uv, "venv", "--seed", "--allow-existing", "--python", sys.executable, VENV]
+    flags = ["--only-binary", ":all:", "--no-binary", "reflexive-dsge"]
+    flags += ["--compile-bytecode"] if sys.dont_write_bytecode else []
+    yield [uv, "pip", "install", "--python", PYTHON, *flags, "-e", package]
+
+
+def pip_commands(package: str) -> Iterator[list[str | Path]]:
+    if not any(PYTHON.parent.glob("pip*")):
+        yield [sys.executable, "-m", "venv", VENV]
+    # Libraries are compiled to bytecode as they are first used, unless Python may not keep it.
+    flags = [] if sys.dont_write_bytecode else ["--no-compile"]
+    # An older release that has a wheel for this machine beats a newer one that needs a compiler.
+    yield [PYTHON, "-m", "pip", "install", "--prefer-binary", *flags, "-e", package]
+
+
+def run_with_progress(command: list[str | Path]) -> bool:
+    """Show the time and the installer's latest line, and all its lines if it fails."""
+    started, said, live = time.monotonic(), ["Starting"], sys.stderr.isatty()
+    width = shutil.get_terminal_size().columns - 1
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
+    with subprocess.Popen(command, cwd=ROOT, **options) as process:
+        lines = filter(None, map(str.rstrip, process.stdout))
+        reader = threading.Thread(target=said.extend, args=(lines,), daemon=True)
+        reader.start()
+        while reader.join(0.2 if live else LOG_SECONDS) or reader.is_alive():
+            status = f"{time.monotonic() - started:4.0f} s  {said[-1].strip()}"[:width]
+            print(
+                status.ljust(width * live), end="\r" if live else "\n", file=sys.stderr, flush=True
+            )
+    if live:
+        print(" " * width, end="\r", file=sys.stderr, flush=True)
+    if process.returncode:
+        print(*said[1:], sep="\n", file=sys.stderr)
+    return not process.returncode
 
 
 def link_package() -> None:

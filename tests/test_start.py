@@ -71,3 +71,50 @@ def test_the_workflow_runs_the_commands_of_the_readme(root):
     readme = (root / "README.md").read_text("utf-8")
     commands = re.findall(r"(?m)^(python3 start\.py .*?) *(?:#.*)?$", readme)
     assert re.findall(r"- run: (.*)", workflow) == commands[:2]
+
+
+@pytest.fixture
+def install(root, tmp_path, monkeypatch):
+    """Run start.py's `install` with installers that only succeed or fail, and list those it ran."""
+    names = runpy.run_path(str(root / "start.py"))["install"].__globals__
+    monkeypatch.delenv("RDSGE_INSTALLER", raising=False)
+
+    def run(uv, failing=()):
+        ran = []
+
+        def installer(command):
+            ran.append("uv" if command[0] == "uv" else command[2])
+            return ran[-1] not in failing
+
+        names.update(VENV=tmp_path, PYTHON=tmp_path / "python", run_with_progress=installer)
+        names.update(shutil=SimpleNamespace(which=lambda _: uv))
+        names["install"]("")
+        return ran
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("uv", "failing", "expected"),
+    [("uv", [], ["uv", "uv"]), (None, [], ["venv", "pip"]), ("uv", ["uv"], ["uv", "venv", "pip"])],
+)
+def test_uv_installs_once_if_it_can_and_otherwise_pip(install, uv, failing, expected):
+    assert install(uv, failing) == expected
+    assert install(uv) == []
+
+
+def test_a_failed_install_is_tried_again(install, monkeypatch):
+    monkeypatch.setenv("RDSGE_INSTALLER", "pip")
+    with pytest.raises(SystemExit, match="Setting up failed"):
+        install("uv", failing=["pip"])
+    assert install("uv") == ["venv", "pip"]
+
+
+@pytest.mark.parametrize("status", [0, 1])
+def test_an_install_shows_its_latest_line_and_all_of_them_if_it_fails(start, capsys, status):
+    start["LOG_SECONDS"] = 0.02
+    installer = f"import time; print('first\\nsecond', flush=True); time.sleep(0.5); exit({status})"
+    assert start["run_with_progress"]([sys.executable, "-c", installer]) == (status == 0)
+    shown = capsys.readouterr().err
+    assert re.search(r"\d s  second\n", shown)
+    assert shown.endswith("first\nsecond\n") == (status == 1)
