@@ -1,5 +1,6 @@
 """Install a wheel, sdist or git URL afresh, and run every command once, as a stranger would.
 
+Give an environment that start.py made instead, to try its editable install.
 The stranger's folder has a `model.py` and an `agents.py` of its own, and an awkward name.
 """
 
@@ -8,6 +9,7 @@ import functools
 import http.server
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -18,17 +20,26 @@ import urllib.request
 import venv
 from pathlib import Path
 
-POLICIES = Path(__file__).resolve().parents[1] / "examples" / "policies"
+ROOT = Path(__file__).resolve().parents[1]
+POLICIES = ROOT / "examples" / "policies"
 SMALL = ["--households", "400", "--steps", "300", "--seed", "1"]
 AHEAD = ["--horizon", "4", "--futures", "200", "--seed", "1"]
 FIT = ["--households", "20", "--free", "drop,eta,volatility", "--seed", "1"]
 IN_PYTHON = """
 import agents, model, reflexive_dsge as rd
-assert agents.MINE and model.MINE and "site-packages" in rd.__file__
+assert agents.MINE and model.MINE
 for name in rd.__all__:
     getattr(rd, name)
 rd.ReflexiveEconomy(seed=1).step()
 rd.simulate_surveys(rd.Parameters(mixing=100), 8, 8, seed=1).to_csv("surveys.csv", index=False)
+"""
+# The checkout's own `model/` and `agents/` are then on the import path, and must confuse nothing.
+IN_CHECKOUT = """
+import inspect, pathlib, sys, reflexive_dsge as rd
+for each in rd.simulate, rd.Household, rd.ReflexiveEconomy, rd.sweep, rd.Dashboard:
+    assert each.__module__.startswith("reflexive_dsge.")
+    assert pathlib.Path(inspect.getfile(each)).resolve().is_relative_to(sys.argv[1]), each
+assert len(rd.sweep({"households": 20}, steps=9, seed=1, replicates=2, workers=2)) == 2
 """
 
 
@@ -103,12 +114,22 @@ def try_commands(programs: Path, folder: Path) -> None:
         serve(programs / "rdsge")
 
 
+def install(source: str, environment: Path) -> None:
+    python, uv = environment / "bin" / "python", shutil.which("uv")
+    venv.create(environment, with_pip=not uv)
+    command = [uv, "pip", "install", "--python", python] if uv else [python, "-m", "pip", "install"]
+    subprocess.run([*command, "--quiet", source], check=True)
+
+
 def main(source: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        programs = Path(scratch, "env", "bin")
-        venv.create(programs.parent, with_pip=True)
-        subprocess.run([programs / "pip", "install", "--quiet", "--no-compile", source], check=True)
-        try_commands(programs, Path(scratch, "mes modèles"))
+        is_environment = Path(source, "pyvenv.cfg").exists()
+        environment = Path(source).resolve() if is_environment else Path(scratch, "env")
+        if not is_environment:
+            install(source, environment)
+        home = ROOT if is_environment else environment.resolve()
+        subprocess.run([environment / "bin/python", "-c", IN_CHECKOUT, home], cwd=ROOT, check=True)
+        try_commands(environment / "bin", Path(scratch, "mes modèles"))
     print(f"Every command ran from {Path(source).name}.")
 
 
