@@ -25,7 +25,7 @@ from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.interrupt import DeferredInterrupt, Interrupted
 from reflexive_dsge.utils.memory import require_memory
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike
 from reflexive_dsge.utils.progress import Progress
 
 if TYPE_CHECKING:
@@ -131,11 +131,8 @@ def sweep(
     >>> runs["sigma"].tolist(), runs["replicate"].tolist()
     ([0.0, 0.0, 1.0, 1.0], [0, 1, 0, 1])
     """
-    study, worker_options = (
-        _as_study(study, definition),
-        WorkerOptions(workers, scheduler, client, progress),
-    )
-    return complete(conduct(study, out, worker_options, overwrite)).table()
+    options = WorkerOptions(workers, scheduler, client, progress)
+    return complete(conduct(_as_study(study, definition), out, options, overwrite)).table()
 
 
 def _as_study(study: object, definition: dict[str, Any]) -> Study:
@@ -163,11 +160,8 @@ def run_study(
     overwrite: bool = False,
 ) -> Outcome:
     """`sweep`, but it loads no table and raises nothing for failed runs: memory stays flat."""
-    study, worker_options = (
-        _as_study(study, {}),
-        WorkerOptions(workers, scheduler, client, progress),
-    )
-    return conduct(study, out, worker_options, overwrite)
+    options = WorkerOptions(workers, scheduler, client, progress)
+    return conduct(_as_study(study, {}), out, options, overwrite)
 
 
 def conduct(
@@ -198,8 +192,7 @@ def conduct(
 
         def outcome() -> Outcome:
             failed = sum(table.num_rows for table in store.failures)
-            folder = None if out is None else as_path("out", out)
-            return Outcome(study, folder, seed, resumed, store.added - failed, failed, store)
+            return Outcome(study, store.folder, seed, resumed, store.added - failed, failed, store)
 
         try:
             if remaining.runs:

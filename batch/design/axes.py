@@ -15,14 +15,13 @@ from reflexive_dsge.utils.validation import real_number, whole_number
 
 _FIELDS = Parameters.model_fields
 NAMES = (*_FIELDS, "mu")
-WHOLE = frozenset(name for name, field in _FIELDS.items() if field.annotation is int)
-WORDS = frozenset(name for name, f in _FIELDS.items() if get_origin(f.annotation) is Literal)
 LISTS = frozenset({"decile_shares"})
 
 
 def kind_of_parameter(name: str) -> type:
     """int, float, or str for what is no number."""
-    return int if name in WHOLE else str if name in WORDS | LISTS else float
+    hint = _FIELDS[name].annotation if name in _FIELDS else float
+    return int if hint is int else str if get_origin(hint) is Literal or name in LISTS else float
 
 
 def tidy(value: float) -> float:

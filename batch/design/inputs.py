@@ -30,6 +30,15 @@ def is_data(content: object) -> bool:
     return content is not None and not callable(content)
 
 
+def by_label(given: Any, kind: Any) -> Any:
+    """Alternatives of this kind that are only listed, as in "a,b", are called as typed."""
+    if isinstance(given, str):
+        given = [word.strip() for word in given.split(",") if word.strip()]
+    if isinstance(given, list | tuple) and all(isinstance(each, kind) for each in given):
+        return {str(each): each for each in given}
+    return given
+
+
 def check_part(name: str, content: Any) -> Any:
     """Data become checked arrays, which have the same digest however they were given."""
     if name == "interventions":

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reflexive_dsge.batch.design.axes import NAMES
-from reflexive_dsge.batch.design.inputs import digest, is_data
+from reflexive_dsge.batch.design.inputs import by_label, digest, is_data
 from reflexive_dsge.core.parameters import overlay
 from reflexive_dsge.core.parts import PARTS
 from reflexive_dsge.core.presets import preset_values
@@ -122,11 +122,7 @@ def _are_paths(given: Any) -> bool:
 
 
 def _named_files(name: str, given: Any) -> dict[str, Any]:
-    """Files that are only listed are called as they were typed."""
-    if isinstance(given, str):
-        given = [part.strip() for part in given.split(",") if part.strip()]
-    if isinstance(given, list | tuple):
-        given = {str(each): each for each in given}
+    given = by_label(given, object)
     if not isinstance(given, Mapping) or not given or not all(map(_is_path, given.values())):
         raise InputError(f"The alternatives for {name} must be files, as in ['a.csv', 'b.csv'].")
     return dict(given)

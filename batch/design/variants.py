@@ -13,7 +13,7 @@ from itertools import chain
 from types import UnionType
 from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 
-from reflexive_dsge.batch.design.inputs import check_part, refuse_fixed
+from reflexive_dsge.batch.design.inputs import by_label, check_part, refuse_fixed
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import BACKGROUND, PARTS, Intervention
 from reflexive_dsge.simulation.experiment import Experiment, check_interventions
@@ -53,7 +53,7 @@ class Variants:
         parts = {name: check_part(name, getattr(experiment, name)) for name in PARTS}
         self._experiment = dataclasses.replace(experiment, **parts)
         self.background = check_interventions("background", background)
-        self.fixed = {n: part for n, part in parts.items() if part is not None and not _empty(part)}
+        self.fixed = {n: part for n, part in parts.items() if _is_given(part)}
         self.alternatives = {n: _alternatives(n, vary[n]) for n in PARTS if n in vary}
         for name, named in self.alternatives.items():
             if name in self.fixed:
@@ -148,15 +148,12 @@ def afresh(baseline: Experiment, policy: tuple[Intervention, ...] = ()) -> Exper
     return dataclasses.replace(baseline, shocks=shocks, interventions=copies)
 
 
-def _empty(part: object) -> bool:
-    return isinstance(part, tuple) and not part
+def _is_given(part: object) -> bool:
+    return bool(part) if isinstance(part, tuple) else part is not None
 
 
 def _alternatives(name: str, given: Any) -> dict[str, Any]:
-    if isinstance(given, str):
-        given = [word.strip() for word in given.split(",")]
-    if isinstance(given, list | tuple) and all(isinstance(each, str) for each in given):
-        given = {each: each for each in given}
+    given = by_label(given, str)
     if not isinstance(given, Mapping) or not all(isinstance(n, str) and n for n in given):
         raise InputError(
             f"The alternatives for {name} need names. Give a dictionary, as in "

@@ -7,14 +7,20 @@ import numpy as np
 import pyarrow as pa
 
 from reflexive_dsge.analysis.cells import numbers_in
-from reflexive_dsge.batch.design.axes import LISTS, NAMES, WHOLE, WORDS, tidy
+from reflexive_dsge.batch.design.axes import LISTS, NAMES, kind_of_parameter, tidy
 from reflexive_dsge.batch.design.study import point_key
 from reflexive_dsge.batch.workers.tasks import Result
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.utils.errors import InputError
 
-_TYPES = {bool: pa.bool_(), int: pa.int64(), str: pa.string()}
-_TYPES |= {list: pa.list_(pa.int64()), np.ndarray: pa.list_(pa.float64())}
+_TYPES = {
+    bool: pa.bool_(),
+    int: pa.int64(),
+    str: pa.string(),
+    list: pa.list_(pa.int64()),
+    np.ndarray: pa.list_(pa.float64()),
+}
+_PARAMETER_KINDS = {n: np.ndarray if n in LISTS else kind_of_parameter(n) for n in NAMES}
 
 
 def to_table(results: Sequence[Result], axes: Mapping[str, type]) -> pa.Table:
@@ -23,11 +29,10 @@ def to_table(results: Sequence[Result], axes: Mapping[str, type]) -> pa.Table:
     `axes` has the kind of values on each axis that is no parameter.
     """
     rows = [_row(result) for result in results]
-    examples: dict[str, Any] = {}
-    for row in rows:  # a user's measure may give other names in other runs
-        examples |= row
-    examples |= {name: kind() for name, kind in axes.items()}
-    types = [(name, _type(name, value)) for name, value in examples.items()]
+    # A user's measure may give other names in other runs.
+    kinds = {name: type(value) for row in rows for name, value in row.items()}
+    kinds |= {**_PARAMETER_KINDS, **axes}
+    types = [(name, _TYPES.get(kind, pa.float64())) for name, kind in kinds.items()]
     return pa.Table.from_pylist(rows, pa.schema(types))
 
 
@@ -36,14 +41,6 @@ def _row(result: Result) -> dict[str, Any]:
     run = {"point": point_key(result.point, result.draw.luck)} | result.draw._asdict()
     outcome = result.statistics or {"error": result.error}
     return vars(params) | {"mu": tidy(params.mu)} | choices | run | outcome
-
-
-def _type(name: str, value: object) -> pa.DataType:
-    if name not in NAMES:
-        return _TYPES.get(type(value), pa.float64())
-    if name in LISTS:
-        return pa.list_(pa.float64())
-    return pa.int64() if name in WHOLE else pa.string() if name in WORDS else pa.float64()
 
 
 def row_parameters(row: Mapping[str, Any] | Any) -> Parameters:

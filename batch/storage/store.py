@@ -22,14 +22,10 @@ from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike
 
 FAILURES = "failures.csv"
-DERIVED: tuple[str, ...] = (
-    "means.csv",
-    "critical_sigma.csv",
-    "sensitivity.csv",
-    "study.png",
-    "distribution.png",
+DERIVED = (
+    *("means.csv", "critical_sigma.csv", "sensitivity.csv", "study.png", "distribution.png"),
+    *("policy_effects.csv", "best_settings.csv", "policy_effects.png"),
 )
-DERIVED += ("policy_effects.csv", "best_settings.csv", "policy_effects.png")
 """What `rdsge sweep` makes of the runs."""
 
 # Writing waits for so many times as long as the last write took, but at most for a second.
@@ -37,15 +33,16 @@ _WORK_PER_WRITE, _MOST_WAIT = 40, 1.0
 
 
 class Store:
-    """Keeps all in memory. `FolderStore` writes it down."""
+    """Keeps the runs in `tables`. With a folder it writes them down, and keeps the last part."""
 
-    def __init__(self, study: Study, manifest: Manifest, stored: Iterable[pa.Table] = ()) -> None:
-        self.manifest, self._axes = manifest, study.other_axes
-        self.stored = stored_runs(manifest, stored)
+    def __init__(self, study: Study, manifest: Manifest, folder: Path | None = None) -> None:
+        self.manifest, self.folder, self._axes = manifest, folder, study.other_axes
+        self.stored = stored_runs(manifest, () if folder is None else _recover(folder))
         self.tables: list[pa.Table] = []
         self.failures: list[pa.Table] = []
         self._unwritten: list[Result] = []
         self._due, self.added = 0.0, 0
+        self._number = 0 if folder is None else max(parts.part_numbers(folder), default=0) + 1
 
     def add(self, results: Sequence[Result], *, at_once: bool = False) -> None:
         self._unwritten += results
@@ -58,53 +55,44 @@ class Store:
             return
         started = time.monotonic()
         results, self._unwritten = self._unwritten, []
-        if good := [result for result in results if result.error is None]:
-            self._keep(to_table(good, self._axes))
-        if bad := [result for result in results if result.error is not None]:
-            self.failures.append(to_table(bad, self._axes))
-            self._note_failures()
+        try:
+            if good := [result for result in results if result.error is None]:
+                self._keep(to_table(good, self._axes))
+            if bad := [result for result in results if result.error is not None]:
+                self.failures.append(to_table(bad, self._axes))
+            if bad and self.folder is not None:
+                failures = pa.concat_tables(self.failures).to_pandas()
+                output.write_csv(self.folder / FAILURES, failures)
+        except OSError as error:
+            raise OSError(
+                error.errno,
+                f"Cannot write into {self.folder}: {error.strerror}. The runs stored so far are "
+                f"safe. {remedy(error)} Then the same command resumes.",
+            ) from error
         now = time.monotonic()
         self._due = now + min(_WORK_PER_WRITE * (now - started), _MOST_WAIT)
 
     def _keep(self, table: pa.Table) -> None:
-        self.tables.append(table)
-
-    def _note_failures(self) -> None:
-        pass
-
-
-class FolderStore(Store):
-    def __init__(self, folder: Path, study: Study, manifest: Manifest) -> None:
-        self._folder = folder
-        (folder / parts.RUNS).mkdir(exist_ok=True)
-        for name in (parts.RUNS, parts.SPARES):
-            for draft in (folder / name).glob(".part-*.tmp"):  # left by a crash
-                output.discard_draft(draft)
-        super().__init__(study, manifest, parts.read_parts(folder, repair=True))
-        self._number = max(parts.part_numbers(folder), default=0) + 1
-        about = manifest.model_dump(include={"format_version", "package_version", "seed"})
-        self._metadata = {"reflexive_dsge": json.dumps(about)}
-        output.remove(folder / FAILURES)  # those runs are tried again
-
-    def flush(self) -> None:
-        try:
-            super().flush()
-        except OSError as error:
-            raise OSError(
-                error.errno,
-                f"Cannot write into {self._folder}: {error.strerror}. The runs stored so far are "
-                f"safe. {remedy(error)} Then the same command resumes.",
-            ) from error
-
-    def _keep(self, table: pa.Table) -> None:
+        if self.folder is None:
+            self.tables.append(table)
+            return
         part = pa.concat_tables([*self.tables, table], promote_options="default").combine_chunks()
-        parts.write_part(self._folder, self._number, part.replace_schema_metadata(self._metadata))
+        about = self.manifest.model_dump(include={"format_version", "package_version", "seed"})
+        stamped = part.replace_schema_metadata({"reflexive_dsge": json.dumps(about)})
+        parts.write_part(self.folder, self._number, stamped)
         self.tables = [part]
         if part.num_rows >= parts.PART_ROWS or part.nbytes >= parts.PART_BYTES:
             self.tables, self._number = [], self._number + 1
 
-    def _note_failures(self) -> None:
-        output.write_csv(self._folder / FAILURES, pa.concat_tables(self.failures).to_pandas())
+
+def _recover(folder: Path) -> Iterator[pa.Table]:
+    """The stored parts, repaired, in a folder that is cleared of what a crash or a failure left."""
+    (folder / parts.RUNS).mkdir(exist_ok=True)
+    for name in (parts.RUNS, parts.SPARES):
+        for draft in (folder / name).glob(".part-*.tmp"):
+            output.discard_draft(draft)
+    yield from parts.read_parts(folder, repair=True)
+    output.remove(folder / FAILURES)  # those runs are tried again
 
 
 @contextmanager
@@ -119,7 +107,7 @@ def open_store(study: Study, out: PathLike | None, overwrite: bool) -> Iterator[
             _discard(folder)
         manifest = manifest_for(study, folder)
         manifest.write(folder)
-        yield FolderStore(folder, study, manifest)
+        yield Store(study, manifest, folder)
 
 
 def manifest_for(study: Study, folder: Path) -> Manifest:
@@ -139,9 +127,8 @@ def manifest_for(study: Study, folder: Path) -> Manifest:
     except InputError:
         if parts.part_numbers(folder):
             raise
-    return Manifest.of(
-        study, None, folder
-    )  # no run is lost, say after a measure that always failed
+    # The folder holds no run, say after a measure that always failed, so nothing is lost.
+    return Manifest.of(study, None, folder)
 
 
 def _discard(folder: Path) -> None:

@@ -23,6 +23,7 @@ _GROWTH = 4
 """An adaptive cluster is shown enough work to ask for this many times its workers."""
 _MOST_QUEUED_TASKS, _MOST_QUEUED_BYTES = 5000, 250_000_000
 _LOST = "The connection to the Dask scheduler was lost. Start it again and repeat the command."
+_STILL_NONE = "The cluster still has no workers. Check its jobs and logs."
 _ALL_GONE = (
     "The cluster has no workers left. Waiting for one. Jobs that reach their time limit are "
     "replaced only by an adaptive cluster with one process in each job."
@@ -135,14 +136,14 @@ class Cluster:
                 continue
             if self._closed.is_set():
                 return
-            if bool(count) != bool(self._count):
+            changed = bool(count) != bool(self._count)
+            if changed or (not count and time.monotonic() > told + _REMIND_SECONDS):
                 self._worker_options.remark(
-                    "A worker has joined the cluster." if count else _ALL_GONE
-                )
-                told = time.monotonic()
-            elif not count and time.monotonic() > told + _REMIND_SECONDS:
-                self._worker_options.remark(
-                    "The cluster still has no workers. Check its jobs and logs."
+                    "A worker has joined the cluster."
+                    if count
+                    else _ALL_GONE
+                    if changed
+                    else _STILL_NONE
                 )
                 told = time.monotonic()
             self._count = count

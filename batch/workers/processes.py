@@ -49,6 +49,20 @@ def usable_cores() -> int:
     return int(loky.cpu_count())
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers that start in this block never hear Ctrl-C, not even while they import."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # whose own start would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class Processes:
     """Use as a context manager: an exception, Ctrl-C included, ends the workers at once."""
 
@@ -69,11 +83,8 @@ class Processes:
     def backlog(self, seconds: float) -> int:
         return 2 * self._count
 
+    @_interrupts_held()
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        with _interrupts_held():
-            return self._submit(function, *arguments)
-
-    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         import loky
 
         # This is the same executor every time, unless it broke.
@@ -101,20 +112,6 @@ class Processes:
                 f"A new worker cannot take part: {error}. The package has changed on disk since "
                 "this Python started. Start it again, and the study resumes."
             ) from None
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Workers that start in this block never hear Ctrl-C, not even while they import."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # whose own start would lift the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start_worker(parent: int) -> None:

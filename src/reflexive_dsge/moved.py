@@ -73,6 +73,7 @@ MOVED = {
 }
 
 RENAMED = {
+    "batch.storage.store": {"FolderStore": "Store"},
     "batch.workers.options": {"Venue": "WorkerOptions"},
     "batch.workers.scheduling": {"Plan": "TaskQueue"},
     "batch.workers.serialization": {"seal": "serialize_call"},

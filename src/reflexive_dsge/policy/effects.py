@@ -1,6 +1,6 @@
 """A policy's effects over many pairs of runs, with 95% intervals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -34,25 +34,28 @@ def effects(pairs: pd.DataFrame) -> pd.DataFrame:
     Crisis length is pooled over all crises, so that a run with none does not count as a length of
     zero. It is left out unless both sides have crises in at least two runs.
     """
-    rows = {}
-    for name in MEASURES:
-        values = _both(pairs, name)
-        weights = np.ones_like(values)
-        if name == "mean_crisis_duration":
-            weights = _both(pairs, "crisis_count")
-        if np.count_nonzero(weights, axis=1).min() >= 2:
-            rows[name] = _jackknife(values, weights, np.subtract)
-    return _table(rows)
+    return _table(pairs, MEASURES, np.subtract)
 
 
 def relative_effects(pairs: pd.DataFrame) -> pd.DataFrame:
     """Policy over baseline, less one, for output and consumption."""
+    # A background tax of 100% leaves nothing to compare with.
+    names = [name for name in LEVELS if _both(pairs, name)[0].all()]
+    return _table(pairs, names, lambda new, old: new / old - 1)
+
+
+def _table(
+    pairs: pd.DataFrame, names: Sequence[str], compare: Callable[[Floats, Floats], Floats]
+) -> pd.DataFrame:
     rows = {}
-    for name in LEVELS:
+    for name in names:
         values = _both(pairs, name)
-        if values[0].all():  # a background tax of 100% leaves nothing to compare with
-            rows[name] = _jackknife(values, np.ones_like(values), lambda new, old: new / old - 1)
-    return _table(rows)
+        by_crisis = name == "mean_crisis_duration"
+        weights = _both(pairs, "crisis_count") if by_crisis else np.ones_like(values)
+        if np.count_nonzero(weights, axis=1).min() >= 2:
+            rows[name] = _jackknife(values, weights, compare)
+    columns = [*RUNS, "effect", "lower", "upper"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("measure")
 
 
 def _both(pairs: pd.DataFrame, name: str) -> Floats:
@@ -71,8 +74,3 @@ def _jackknife(
     error = float(compare(without_policy, without_baseline).std() * np.sqrt(count - 1))
     half = float(half_width(error, count))
     return [baseline[0], policy[0], effect, effect - half, effect + half]
-
-
-def _table(rows: dict[str, list[float]]) -> pd.DataFrame:
-    columns = [*RUNS, "effect", "lower", "upper"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("measure")

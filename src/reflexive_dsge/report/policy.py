@@ -17,7 +17,8 @@ _RESPONSE_COLUMNS = "series", "lag", "effect", "lower", "upper"
 
 def plot_effects(evaluation: Evaluation, title: str | None = None) -> Figure:
     """Effects on the whole economy, above those on each decile, with 95% intervals."""
-    _check(evaluation)
+    if not isinstance(evaluation, Evaluation):
+        raise InputError("The picture needs the result of evaluate_policy.")
     effects, relative = evaluation.effects, evaluation.relative_effects
     whole = [
         (effects, "global_crisis_probability", 100, "Global crisis probability", "points"),
@@ -75,11 +76,6 @@ def plot_responses(evaluation: Evaluation | pd.DataFrame, title: str | None = No
         figure.supxlabel(f"Steps since {since}", fontsize=9)
         style.headline(figure, title or "Impulse responses", caption)
     return figure
-
-
-def _check(evaluation: object) -> None:
-    if not isinstance(evaluation, Evaluation):
-        raise InputError("The picture needs the result of evaluate_policy.")
 
 
 def _draw_estimate(axes: Axes, row: pd.DataFrame, scale: float, unit: str) -> None:

@@ -4,11 +4,13 @@ import math
 import numbers
 import reprlib
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 
 from reflexive_dsge.utils.errors import InputError, suggest
+
+Number = TypeVar("Number", int, float)
 
 
 def whole_number(name: str, value: object, *, least: int = 0, most: int = 2**63 - 1) -> int:
@@ -17,11 +19,7 @@ def whole_number(name: str, value: object, *, least: int = 0, most: int = 2**63 
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} = {reprlib.repr(value)} is not a whole number. Give one.")
-    if int(value) < least:
-        raise InputError(f"{name} = {value} is too small. Give {least:,} or more.")
-    if int(value) > most:
-        raise InputError(f"{name} = {value} is too large. Give {most:,} or less.")
-    return int(value)
+    return _within(name, value, int(value), least, most, ",")
 
 
 def real_number(
@@ -31,11 +29,16 @@ def real_number(
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not real or not _is_finite(value):
         raise InputError(f"{name} = {reprlib.repr(value)} is not a finite number. Give one.")
-    number = float(cast(float, value))
+    return _within(name, value, float(cast(float, value)), least, most, "g")
+
+
+def _within(
+    name: str, given: object, number: Number, least: float, most: float, form: str
+) -> Number:
     if number < least:
-        raise InputError(f"{name} = {value} is too small. Give {least:g} or more.")
+        raise InputError(f"{name} = {given} is too small. Give {least:{form}} or more.")
     if number > most:
-        raise InputError(f"{name} = {value} is too large. Give {most:g} or less.")
+        raise InputError(f"{name} = {given} is too large. Give {most:{form}} or less.")
     return number
 
 
