@@ -18,7 +18,7 @@ def close(left, right):
     pd.testing.assert_frame_equal(left[list(right)], right, rtol=1e-9, check_dtype=False)
 
 
-@pytest.fixture(params=sorted(folder.name for folder in STORED.iterdir()))
+@pytest.fixture(params=sorted(folder.name for folder in STORED.glob("format-*")))
 def stored(request, tmp_path):
     return shutil.copytree(STORED / request.param, tmp_path / "stored")
 
