@@ -36,8 +36,9 @@ rd.simulate_surveys(rd.Parameters(mixing=100), 8, 8, seed=1).to_csv("surveys.csv
 # The checkout's own `model/` and `agents/` are then on the import path, and must confuse nothing.
 IN_CHECKOUT = """
 import inspect, pathlib, sys, reflexive_dsge as rd
-for each in rd.simulate, rd.Household, rd.ReflexiveEconomy, rd.sweep, rd.Dashboard:
-    assert each.__module__.startswith("reflexive_dsge.")
+from reflexive_dsge.server import launch
+for each in rd.simulate, rd.Household, rd.ReflexiveEconomy, rd.sweep, launch:
+    assert inspect.getmodule(each).__name__.startswith("reflexive_dsge.")
     assert pathlib.Path(inspect.getfile(each)).resolve().is_relative_to(sys.argv[1]), each
 assert len(rd.sweep({"households": 20}, steps=9, seed=1, replicates=2, workers=2)) == 2
 """
