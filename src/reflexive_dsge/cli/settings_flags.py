@@ -68,7 +68,7 @@ def _layers(
 ) -> list[dict[str, Any]]:
     from reflexive_dsge.store.settings import read_layer
 
-    from_file = read_layer(config) if config else {}
+    from_file = read_layer(config)
     if skills and (clash := sorted(parameters.keys() & {"gini", "mu", "skill_law"})):
         raise InputError(f"--skills already fixes {clash[0]}. Drop one of the two.")
     if skills and "mean_skill" in parameters and not (from_file | reading).get("rescale"):

@@ -1,7 +1,7 @@
 """A policy experiment as a TOML file: a run's settings, and a table for each intervention."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reflexive_dsge.policy.evaluation import (
@@ -11,11 +11,9 @@ from reflexive_dsge.policy.evaluation import (
     check_design,
     evaluate_policy,
 )
-from reflexive_dsge.simulation.interventions.kinds import (
-    TimedIntervention,
-)
-from reflexive_dsge.simulation.interventions.tables import KINDS, REPLICATES, from_tables, to_table
-from reflexive_dsge.store.settings import FORMAT, Settings, flatten
+from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
+from reflexive_dsge.simulation.interventions.tables import KINDS, REPLICATES
+from reflexive_dsge.store.settings import SCHEDULE_KEYS, Settings, read_layer
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import PathLike, as_path
 
@@ -24,7 +22,7 @@ _OWN_KEYS = ("intervention", "background", "replicates", "horizon")
 
 @dataclass(frozen=True)
 class Scenario:
-    """All that is needed to repeat a policy experiment."""
+    """A run's `Settings` as a policy experiment: the economy, and apart from it what is tried."""
 
     settings: Settings
     interventions: tuple[TimedIntervention, ...] = ()
@@ -35,18 +33,16 @@ class Scenario:
     @classmethod
     def from_layers(cls, *layers: Mapping[str, Any]) -> "Scenario":
         """As `Settings.from_layers`, with a scenario's own keys too."""
-        own: dict[str, Any] = {}
-        rest = []
-        for layer in layers:
-            own |= {key: layer[key] for key in _OWN_KEYS if layer.get(key) is not None}
-            rest.append({key: value for key, value in layer.items() if key not in _OWN_KEYS})
-            _refuse_misspelt(rest[-1])
-        return cls(
-            Settings.from_layers(*rest),
-            from_tables("intervention", own.get("intervention", [])),
-            from_tables("background", own.get("background", [])),
-            *check_design(own.get("replicates", REPLICATES), own.get("horizon", HORIZON)),
-        )
+        given = {key: each for layer in layers for key, each in layer.items() if each is not None}
+        _refuse_misspelt(given)
+        design = given.get("replicates", REPLICATES), given.get("horizon", HORIZON)
+        whole = Settings.of_one_run(*layers, {k: given.get(k, []) for k in SCHEDULE_KEYS})
+        economy = replace(whole, policy=(), background=())
+        return cls(economy, whole.policy, whole.background, *check_design(*design))
+
+    def as_settings(self) -> Settings:
+        """The settings of the run that has the policy."""
+        return replace(self.settings, policy=self.interventions, background=self.background)
 
     def evaluate(self, *, progress: bool = False, **where: Any) -> Evaluation:
         """`where` takes `out`, `workers` and the like, as `evaluate_policy` does."""
@@ -56,17 +52,20 @@ class Scenario:
         return PolicyStudy(**self._keywords())
 
     def _keywords(self) -> dict[str, Any]:
+        if self.settings.from_crisis:
+            raise InputError(
+                "The runs of a policy begin in the boom. Leave from_crisis out, and force a crisis "
+                "with a [[background]] of kind = 'shock'."
+            )
         own = {name: value for name, value in vars(self).items() if name != "settings"}
         run = {n: getattr(self.settings, n) for n in ("params", "steps", "seed", "burn_in")}
         return own | run | self.settings.read_inputs()
 
     def measure_tables(self) -> dict[str, list[dict[str, Any]]]:
-        lists = {"intervention": self.interventions, "background": self.background}
-        return {name: list(map(to_table, listed)) for name, listed in lists.items() if listed}
+        return self.as_settings().schedule
 
     def to_toml(self) -> str:
-        design = {"replicates": self.replicates, "horizon": self.horizon}
-        return self.settings.to_toml(design | self.measure_tables())
+        return self.as_settings().to_toml({"replicates": self.replicates, "horizon": self.horizon})
 
 
 def read_scenario(path: PathLike, /, *layers: Mapping[str, Any], **changes: Any) -> Scenario:
@@ -77,8 +76,7 @@ def read_scenario(path: PathLike, /, *layers: Mapping[str, Any], **changes: Any)
 
     `changes`, such as `sigma=0.5` or `replicates=200`, override the file.
     """
-    file = as_path("scenario", path)
-    return Scenario.from_layers(flatten(FORMAT.read_toml(file), file), *layers, changes)
+    return Scenario.from_layers(read_layer(as_path("scenario", path)), *layers, changes)
 
 
 def _refuse_misspelt(layer: Mapping[str, Any]) -> None:
@@ -88,5 +86,5 @@ def _refuse_misspelt(layer: Mapping[str, Any]) -> None:
             raise InputError(f"This file has {key}, so it is a study. Run it with rdsge sweep.")
         if key in KINDS and isinstance(value, dict | list):
             raise InputError(f"Unknown table {key!r}. Write [[intervention]], then kind = {key!r}.")
-        if (remedy := suggest(key, _OWN_KEYS)).startswith("Did you mean"):
+        if key not in _OWN_KEYS and (remedy := suggest(key, _OWN_KEYS)).startswith("Did you mean"):
             raise InputError(f"Unknown key {key!r}. {remedy}")

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from reflexive_dsge.simulation.economy import Economy
-from reflexive_dsge.simulation.experiment import Experiment
 from reflexive_dsge.simulation.simulate import advance
 from reflexive_dsge.store.settings import Settings
 from reflexive_dsge.store.state import DamagedState, read_state
@@ -33,8 +32,7 @@ def resume(
             raise InputError(f"{trouble} The settings alone do not repeat this run.")
         if state is not None:
             warnings.warn(f"{trouble} The run is repeated from its settings.", stacklevel=2)
-        parts = settings.parts_of_one_run()
-        economy = Experiment(settings.params, settings.burn_in, **parts).begin(settings.seed)
+        economy = settings.experiment().begin(settings.seed)
     advance(economy, summary["steps"])
     if not _agrees(economy, summary):
         raise InputError(

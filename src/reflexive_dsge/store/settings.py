@@ -1,9 +1,13 @@
-"""All that is needed to repeat a run, and its form as a TOML file."""
+"""The one description of a run, and its form as a TOML file.
+
+`Settings` are plain data that name their input files. Flags, files, scenarios and the page's links
+all become `Settings`, and `Settings.experiment()` turns them into the `Experiment` that is run.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,11 +24,16 @@ from reflexive_dsge.utils.paths import PathLike, as_path
 from reflexive_dsge.utils.validation import whole_number
 
 if TYPE_CHECKING:
+    from reflexive_dsge.simulation.experiment import Experiment
     from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
 
 FORMAT = Format("settings", 1)
-_SCHEDULE = ("background", "intervention")
 INPUT_FILES = ("skills", "network", "shocks")
+_OWN_KEYS = ("steps", "burn_in", "seed", *INPUT_FILES, "directed", "title")
+RUN_KEYS = _OWN_KEYS + OPTION_KEYS
+"""The keys of a settings file that are no parameters, and that a study takes too."""
+SCHEDULE_KEYS = {"intervention": "policy", "background": "background"}
+"""The tables of a file, and the attributes that hold them."""
 
 
 @dataclass(frozen=True)
@@ -44,21 +53,32 @@ class Settings:
     reading: InputOptions = field(default_factory=InputOptions)
     understood: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """What was made of each file, as results store it."""
-    schedule: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
-    """A scenario's tables `background` and `intervention`, if `of_one_run` found any."""
+    background: tuple[TimedIntervention, ...] = field(default=(), hash=False, repr=False)
+    """What happens with or without the policy, such as a forced crash."""
     from_crisis: bool = False
-    """Whether step 0 is a crisis. Only `of_one_run` takes this key."""
+    """Whether step 0 is a crisis."""
+    policy: tuple[TimedIntervention, ...] = field(default=(), hash=False, repr=False)
+    """A file's tables `[[intervention]]`."""
 
     @classmethod
     def of_one_run(cls, *layers: Mapping[str, Any]) -> Settings:
         """As `from_layers`, but a scenario is taken too: the run is the one with its policy."""
-        schedule = {name: each[name] for each in layers for name in _SCHEDULE if name in each}
-        ignored = (*_SCHEDULE, "replicates", "horizon") if schedule else ()
-        rest = [{k: v for k, v in each.items() if k not in ignored} for each in layers]
-        starts = [each.pop("from_crisis", False) for each in rest]
-        if not all(isinstance(each, bool) for each in starts):
-            raise InputError("from_crisis must be true or false.")
-        return replace(cls.from_layers(*rest), schedule=schedule, from_crisis=any(starts))
+        tables = {k: v for each in layers for k, v in each.items() if k in SCHEDULE_KEYS}
+        if not tables:
+            return cls.from_layers(*layers)
+        from reflexive_dsge.simulation.interventions.tables import from_tables
+
+        rest = (
+            each | dict.fromkeys([*tables, "replicates", "horizon"]) for each in map(dict, layers)
+        )
+        schedule: dict[str, Any] = {SCHEDULE_KEYS[k]: from_tables(k, v) for k, v in tables.items()}
+        return replace(cls.from_layers(*rest), **schedule)
+
+    def experiment(self, **instead: Any) -> Experiment:
+        """What is run, with the input files read. `instead` are parts such as another `start`."""
+        from reflexive_dsge.simulation.experiment import Experiment
+
+        return Experiment(self.params, self.burn_in, **self.parts_of_one_run() | instead)
 
     def parts_of_one_run(self) -> dict[str, Any]:
         """The files' content, the schedule and the start, as keywords for `simulate`."""
@@ -66,10 +86,16 @@ class Settings:
         return self.read_inputs() | {"interventions": self.interventions(), "start": start}
 
     def interventions(self) -> list[TimedIntervention]:
-        """The schedule, in the order in which a policy's run has it."""
-        from reflexive_dsge.simulation.interventions.tables import from_tables
+        """The background and the policy, in the order in which they act."""
+        return [*self.background, *self.policy]
 
-        return [m for name in _SCHEDULE for m in from_tables(name, self.schedule.get(name, []))]
+    @property
+    def schedule(self) -> dict[str, list[dict[str, Any]]]:
+        """The policy and the background, as the tables of a file."""
+        from reflexive_dsge.simulation.interventions.tables import to_table
+
+        lists = {key: getattr(self, name) for key, name in SCHEDULE_KEYS.items()}
+        return {key: list(map(to_table, listed)) for key, listed in lists.items() if listed}
 
     @classmethod
     def from_layers(cls, *layers: Mapping[str, Any]) -> Settings:
@@ -78,7 +104,7 @@ class Settings:
         if "preset" in values:
             values = overlay(preset_values(values.pop("preset")), values)
         understood = pop_understood(values)
-        own = {name: values.pop(name) for name in _OWN_KEYS if name in values}
+        own = {name: values.pop(name) for name in (*_OWN_KEYS, "from_crisis") if name in values}
         reading = InputOptions(**{name: values.pop(name) for name in OPTION_KEYS if name in values})
         known = [*Parameters.model_fields, "mu", "preset", *RUN_KEYS]
         if unknown := [name for name in values if name not in known]:
@@ -89,8 +115,9 @@ class Settings:
             own[name] = whole_number(name, own[name])
         if "steps" in own:
             check_run_length(own["steps"], own.get("burn_in"))
-        if not isinstance(own.get("directed", False), bool):
-            raise InputError(f"directed = {own['directed']!r} is refused. Give true or false.")
+        for name in "directed", "from_crisis":
+            if not isinstance(own.get(name, False), bool):
+                raise InputError(f"{name} = {own[name]!r} is refused. Give true or false.")
         if own.get("directed") and "network" not in own:
             raise InputError("directed describes an edge list. Give one as network.")
         if not isinstance(own.get("title", ""), str):
@@ -114,24 +141,14 @@ class Settings:
 
     def to_toml(self, further: Mapping[str, Any] | None = None) -> str:
         """Every parameter is spelled out, so that a later change of defaults cannot matter."""
-        own = {name: getattr(self, name) for name in _OWN_KEYS} | asdict(self.reading)
-        own["from_crisis"] = self.from_crisis
+        own = {name: getattr(self, name) for name in (*_OWN_KEYS, "from_crisis")}
         content = FORMAT.stamp() | {
             name: value.as_posix() if isinstance(value, Path) else value
-            for name, value in own.items()
+            for name, value in (own | asdict(self.reading)).items()
             if value is not None and value is not False
         }
         content["parameters"] = self.params.model_dump(exclude_none=True)
         return tomli_w.dumps(content | self.schedule | dict(further or {}))
-
-
-_OWN_KEYS = tuple(
-    each.name
-    for each in fields(Settings)
-    if each.name not in ("params", "reading", "understood", "schedule", "from_crisis")
-)
-RUN_KEYS = _OWN_KEYS + OPTION_KEYS
-"""The keys of a settings file that are no parameters."""
 
 
 def pop_understood(values: dict[str, Any]) -> dict[str, Any]:
@@ -154,7 +171,9 @@ def flatten(content: Mapping[str, Any], path: Path) -> dict[str, Any]:
     return flat
 
 
-def read_layer(path: PathLike) -> dict[str, Any]:
-    """A settings file as a layer for `Settings.from_layers`."""
+def read_layer(path: PathLike | None) -> dict[str, Any]:
+    """A settings file as a layer for `Settings.from_layers`. With no file, the layer is empty."""
+    if path is None:
+        return {}
     file = as_path("config", path)
     return flatten(FORMAT.read_toml(file), file)

@@ -50,7 +50,7 @@ def phases(
     """
     from reflexive_dsge.store.settings import Settings, read_layer
 
-    settings = Settings.from_layers(read_layer(settings_file) if settings_file else {}, *layers)
+    settings = Settings.from_layers(read_layer(settings_file), *layers)
 
     import pandas as pd
 

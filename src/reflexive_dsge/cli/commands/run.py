@@ -93,8 +93,8 @@ def run(
             f"{settings_file} is a folder. Repeat its run with {settings_file / 'settings.toml'}, "
             f"or go on from it with --continue {settings_file}."
         )
-    layers = [*layers, {"from_crisis": from_crisis}]
-    settings = Settings.of_one_run(read_layer(settings_file) if settings_file else {}, *layers)
+    layers = [*layers, {"from_crisis": from_crisis or None}]
+    settings = Settings.of_one_run(read_layer(settings_file), *layers)
     if summary_only and history is not None:
         raise InputError("--summary-only keeps no history. Drop one of the two.")
 
