@@ -72,7 +72,7 @@ def test_a_run_with_nothing_to_keep_says_so(rdsge, press, times, said):
 
 
 def test_a_stopped_policy_keeps_its_finished_pairs(rdsge, press, monkeypatch):
-    monkeypatch.setattr("reflexive_dsge.report.style.save_figure", lambda *_: None)
+    monkeypatch.setattr("reflexive_dsge.report.style.figure_bytes", lambda *_: b"")
     Path("policy.toml").write_text("[[intervention]]\nkind = 'campaign'\nc0_factor = 0.8\n")
     press(3 * 2 + 2)  # each of a pair's two runs is one stretch
     done = rdsge("policy", "policy.toml", *SMALL, "--steps", 20, "--out", "cut")
@@ -131,9 +131,9 @@ def test_no_command_stops_in_silence(rdsge, monkeypatch, command, function, said
 
 
 def test_ctrl_c_while_a_run_is_written_does_not_lose_it(rdsge, press, monkeypatch):
-    def write_state(*arguments):
+    def write_state(*arguments, **keywords):
         signal.raise_signal(signal.SIGINT)
-        state.write_state(*arguments)
+        state.write_state(*arguments, **keywords)
 
     monkeypatch.setattr("reflexive_dsge.store.runs.write_state", write_state)
     done = rdsge("run", *SMALL, "--steps", 20, "--out", "kept")

@@ -83,13 +83,6 @@ def test_a_result_that_resumes_removes_nothing(tmp_path):
     assert content(tmp_path) == OLD | {"summary.json": "new"}
 
 
-def test_overwriting_spares_a_users_files_that_only_look_like_ours(tmp_path):
-    fill(tmp_path, {"picture-of-the-cat.png": "mine"})
-    with KIND.open(tmp_path, overwrite=True) as folder:
-        folder.write({"summary.json": "new"})
-    assert content(tmp_path) == {"picture-of-the-cat.png": "mine", "summary.json": "new"}
-
-
 def test_a_second_writer_is_refused_even_with_overwrite(tmp_path):
     refused = pytest.raises(rd.InputError, match="is writing to")
     with KIND.open(tmp_path), refused, KIND.open(tmp_path, overwrite=True):

@@ -9,6 +9,7 @@ import typer
 
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.utils.interrupt import Interrupted
+from reflexive_dsge.utils.paths import quoted
 
 Result = TypeVar("Result")
 
@@ -41,5 +42,5 @@ def if_stopped(say: str = "") -> Iterator[None]:
 
 def how_to_resume(folder: Path, out: Path | None, overwrite: bool) -> str:
     """For a command that stores its runs as they finish."""
-    change = f" with --out {folder}" if out is None else " without --overwrite" * overwrite
+    change = f" with --out {quoted(folder)}" if out is None else " without --overwrite" * overwrite
     return f"The finished runs are in {folder}; the same command{change} resumes."

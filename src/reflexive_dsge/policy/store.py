@@ -1,36 +1,39 @@
 """A policy experiment's folder: its tables, and the scenario that repeats it."""
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from reflexive_dsge.batch.storage.manifest import Manifest
 from reflexive_dsge.batch.storage.parts import part_numbers
 from reflexive_dsge.policy.evaluation import Evaluation, PolicyStudy
 from reflexive_dsge.policy.scenario import Scenario, read_scenario
-from reflexive_dsge.store import output
+from reflexive_dsge.store.folder import FolderKind, ResultFolder
 from reflexive_dsge.store.formats import Format
-from reflexive_dsge.store.runs import SETTINGS, SUMMARY, copy_inputs, input_copies, repeatable
+from reflexive_dsge.store.runs import SETTINGS, SUMMARY, copied_inputs, input_copies, repeatable
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike
 
 FORMAT = Format("policy", 1)
 EFFECTS_PICTURE, RESPONSES_PICTURE = "effects.png", "responses.png"
 STUDY = "study"
 """The folder within, which keeps the pairs as they finish."""
 _TABLES = ("effects", "relative_effects", "responses", "pairs")
-_RESULTS = (SUMMARY, EFFECTS_PICTURE, RESPONSES_PICTURE, *(f"{name}.csv" for name in _TABLES))
+_PICTURES = EFFECTS_PICTURE, RESPONSES_PICTURE
+FOLDER = FolderKind("policy", (SETTINGS, SUMMARY, *_PICTURES, *(f"{name}.csv" for name in _TABLES)))
 
 
-def claim_policy_folder(
-    folder: PathLike, scenario: Scenario, study: PolicyStudy, *, overwrite: bool
-) -> Path:
-    """Refuse, before the runs, a folder that holds anything but fewer pairs of this experiment."""
-    names = [SETTINGS, *_RESULTS, *input_copies(scenario.settings).values()]
-    path = as_path("out", folder)
-    return output.claim_folder(path, names, overwrite=overwrite or _continues(path, study))
+def open_policy_folder(
+    out: PathLike | None, scenario: Scenario, study: PolicyStudy, *, overwrite: bool
+) -> AbstractContextManager[ResultFolder]:
+    """Lock the folder, or refuse one that holds anything but fewer pairs of this experiment."""
+    copies = input_copies(scenario.settings).values()
+    return FOLDER.open(out, overwrite=overwrite, resumes=partial(_continues, study), also=copies)
 
 
-def _continues(folder: Path, study: PolicyStudy) -> bool:
+def _continues(study: PolicyStudy, folder: Path) -> bool:
     """Whether the results there are part of those to come. `study` then takes over their seed.
 
     They are known by their settings, since earlier releases stored no study.
@@ -46,19 +49,16 @@ def _continues(folder: Path, study: PolicyStudy) -> bool:
     return stored.replicates <= study.replicates
 
 
-def write_evaluation(folder: Path, evaluation: Evaluation, scenario: Scenario) -> None:
-    """Write all files under hidden names first, so that a full disk spares an earlier result."""
+def write_evaluation(folder: ResultFolder, evaluation: Evaluation, scenario: Scenario) -> None:
+    """The pictures of fewer pairs go, so that none stands beside tables that it does not show."""
     settings = repeatable(scenario.settings, evaluation.params, evaluation.seed, evaluation.steps)
     about = FORMAT.stamp() | {"parameters": evaluation.params.model_dump()}
     about |= {"understood": settings.understood}
-    texts = {
-        SUMMARY: output.json_text(about | evaluation.summary) + "\n",
+    files: dict[str, Any] = {
+        SUMMARY: about | evaluation.summary,
         SETTINGS: replace(scenario, settings=settings, replicates=evaluation.replicates).to_toml(),
     }
     for name in _TABLES:
         table = getattr(evaluation, name)
-        texts[f"{name}.csv"] = output.csv_text(table.reset_index(drop=table.index.name is None))
-    with output.together(folder, replacing=_RESULTS) as draft:
-        for name, text in texts.items():
-            draft(name).write_text(text, encoding="utf-8", newline="")
-        copy_inputs(scenario.settings, draft)
+        files[f"{name}.csv"] = table.reset_index(drop=table.index.name is None)
+    folder.write(files | copied_inputs(scenario.settings), removing=_PICTURES)

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 from pydantic import BaseModel, StringConstraints
 
 from reflexive_dsge.replication.lab import Lab
-from reflexive_dsge.store import output
+from reflexive_dsge.store.folder import FolderKind, ResultFolder
 from reflexive_dsge.store.formats import Format
-from reflexive_dsge.store.locking import locked
 from reflexive_dsge.store.retry import retry_while_held
 from reflexive_dsge.surveys.request import Request
 from reflexive_dsge.utils.errors import InputError
@@ -23,6 +22,7 @@ from reflexive_dsge.utils.version import NUMBERS_VERSION
 FORMAT = Format("reproduction", 1)
 RECORD, PAGE, CLAIMS, SIMULATIONS = "reproduction.json", "index.html", "claims.json", "simulations"
 
+FOLDER = FolderKind("paper", (RECORD, PAGE, CLAIMS))
 _EXHIBIT_FILES = "fig[1-5].*", "fig[1-5]-*.csv", "map.*", "table1.*", "table1-*.csv"
 
 
@@ -69,27 +69,25 @@ class Record(BaseModel):
             reading={name: choice for name, choice in chosen.items() if choice},
         )
 
-    def write(self, folder: Path) -> None:
-        output.write_json(folder / RECORD, self.model_dump(mode="json"))
-
 
 @contextmanager
 def open_folder(
     out: PathLike | None, record: Record, uses_surveys: bool, overwrite: bool
-) -> Iterator[tuple[Path, Record]]:
+) -> Iterator[tuple[ResultFolder, Record]]:
     """Lock the folder, and give `record` with whatever the folder already holds."""
-    folder = output.fresh_folder("paper") if out is None else output.claim_folder(out)
-    with locked(folder):
+
+    def is_ours(path: Path) -> bool:
+        return (path / RECORD).exists()
+
+    also = SIMULATIONS, *_EXHIBIT_FILES
+    with FOLDER.open(out, overwrite=overwrite, resumes=is_ours, also=also) as folder:
         if not uses_surveys:
             record.surveys = []
-        if not (folder / RECORD).exists():
-            found = [path.name for pattern in _EXHIBIT_FILES for path in folder.glob(pattern)]
-            output.claim_folder(folder, [PAGE, CLAIMS, SIMULATIONS, *found], overwrite=overwrite)
-        elif overwrite:
+        if is_ours(folder.path) and overwrite:
             _discard(folder)
-        else:
-            record = _continued(_read(folder), record, uses_surveys, folder)
-        record.write(folder)
+        elif is_ours(folder.path):
+            record = _continued(_read(folder.path), record, uses_surveys, folder.path)
+        folder.write({RECORD: record.model_dump(mode="json")})
         yield folder, record
 
 
@@ -126,13 +124,10 @@ def _continued(stored: Record, new: Record, uses_surveys: bool, folder: Path) ->
     return stored
 
 
-def _discard(folder: Path) -> None:
-    """Remove what a reproduction made, and nothing else."""
-    try:
-        files = [name for entry in _read(folder).exhibits.values() for name in entry.files]
-    except InputError:
-        files = []
-    for name in *files, PAGE, CLAIMS:
-        output.remove(folder / name)
-    if (folder / SIMULATIONS).is_dir():
-        retry_while_held(shutil.rmtree, folder / SIMULATIONS)
+def _discard(folder: ResultFolder) -> None:
+    """Let what a reproduction made give way, and nothing else."""
+    with suppress(InputError):
+        exhibits = _read(folder.path).exhibits.values()
+        folder.superseded += [name for entry in exhibits for name in entry.files]
+    if (folder.path / SIMULATIONS).is_dir():
+        retry_while_held(shutil.rmtree, folder.path / SIMULATIONS)

@@ -11,12 +11,19 @@ from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.replication import crisis_figures, design, regime_figures, survey_figures
 from reflexive_dsge.replication.exhibit import Exhibit
-from reflexive_dsge.replication.folder import CLAIMS, PAGE, SIMULATIONS, Entry, Record, open_folder
+from reflexive_dsge.replication.folder import (
+    CLAIMS,
+    PAGE,
+    RECORD,
+    SIMULATIONS,
+    Entry,
+    Record,
+    open_folder,
+)
 from reflexive_dsge.replication.lab import Lab
 from reflexive_dsge.replication.page import NO_SURVEYS, render_page
 from reflexive_dsge.replication.scorecard import score_claims
-from reflexive_dsge.report.style import save_figure
-from reflexive_dsge.store import output
+from reflexive_dsge.report.style import figure_bytes
 from reflexive_dsge.surveys import cache
 from reflexive_dsge.surveys.reading import read_surveys
 from reflexive_dsge.surveys.request import Request
@@ -100,17 +107,18 @@ def reproduce(
     lab.check(uses_surveys)
     claims: list[dict[str, Any]] = []
     with open_folder(out, Record.of(lab, reading), uses_surveys, overwrite) as (folder, record):
-        lab.folder = folder / SIMULATIONS
+        lab.folder = folder.path / SIMULATIONS
         for name in made:
             if name == "claims":
-                claims = score_claims(lab)
-                record.claims = claims
-                output.write_json(folder / CLAIMS, claims)
+                record.claims = claims = score_claims(lab)
+                files: dict[str, Any] = {CLAIMS: claims}
             else:
-                record.exhibits[name] = _write(_EXHIBITS[name](lab), folder, name)
-            record.write(folder)
-            output.write_text(folder / PAGE, render_page(folder, record, ITEMS))
-    return Reproduction(folder / PAGE, made, skipped, claims)
+                files = _files(exhibit := _EXHIBITS[name](lab), name)
+                about = {"title": exhibit.title, "caption": exhibit.caption}
+                record.exhibits[name] = Entry(**about, files=list(files))
+            folder.write(files | {RECORD: record.model_dump(mode="json")})
+            folder.write({PAGE: render_page(folder.path, record, ITEMS)})
+    return Reproduction(folder.path / PAGE, made, skipped, claims)
 
 
 def _check_items(items: str | Iterable[str]) -> list[str]:
@@ -131,11 +139,6 @@ def _changes(params: Parameters | Mapping[str, Any] | None) -> dict[str, Any]:
     return changes
 
 
-def _write(exhibit: Exhibit, folder: Path, name: str) -> Entry:
-    files = [f"{name}.png", f"{name}.pdf"]
-    for file in files:
-        save_figure(exhibit.figure, folder / file)
-    for suffix, table in exhibit.tables.items():
-        files.append(f"{name}{suffix}.csv")
-        output.write_csv(folder / files[-1], table)
-    return Entry(title=exhibit.title, caption=exhibit.caption, files=files)
+def _files(exhibit: Exhibit, name: str) -> dict[str, Any]:
+    pictures = {f"{name}.{kind}": figure_bytes(exhibit.figure, kind) for kind in ("png", "pdf")}
+    return pictures | {f"{name}{suffix}.csv": table for suffix, table in exhibit.tables.items()}

@@ -38,7 +38,7 @@ class FolderKind(NamedTuple):
     name: str
     """A folder that the user did not name is `results/NAME-1`, or the next free number."""
     files: tuple[str, ...]
-    """Names or patterns. The first is the file by which such a folder is recognised."""
+    """Names or patterns of all the files that such a result can have."""
 
     @contextmanager
     def open(
@@ -63,8 +63,7 @@ class FolderKind(NamedTuple):
             if out is None:
                 output.claim_folder("results")
             elif overwrite:
-                if (folder.path / self.files[0]).exists():
-                    folder.superseded = folder.holds(self.files)
+                folder.superseded = folder.holds(self.files)
             elif not resumes(folder.path):
                 output.claim_folder(folder.path, folder.holds([*self.files, *also]))
             yield folder

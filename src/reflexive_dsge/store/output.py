@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import glob
 import json
 import os
 import secrets
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -87,32 +86,6 @@ def discard_draft(draft: Path) -> None:
     """A draft that stays does no harm, so it must neither stop the work nor hide an error."""
     with suppress(OSError):
         remove(draft)
-
-
-@contextmanager
-def together(folder: Path, *, replacing: Iterable[str] = ()) -> Iterator[Callable[[str], Path]]:
-    """`atomic` for several files: yield a function from a file's name to its hidden path.
-
-    Once all are written, those of `replacing` that were not written again are removed.
-    """
-    written = set()
-    with ExitStack() as drafts:
-
-        def draft(name: str) -> Path:
-            written.add(name)
-            return drafts.enter_context(atomic(folder / name))
-
-        yield draft
-        # Windows refuses to give a held file even its own name. Learning that before the first
-        # file is replaced keeps an earlier result from being mixed with this one.
-        for path in (folder / name for name in {*written, *replacing}):
-            if path.exists():
-                retry_while_held(path.replace, path)
-    for name in set(replacing) - written:
-        remove(folder / name)
-    for name in written:
-        for left_by_a_kill in folder.glob(f".{glob.escape(name)}.????????.tmp"):
-            discard_draft(left_by_a_kill)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,14 +20,15 @@ from reflexive_dsge.simulation.history import History
 from reflexive_dsge.simulation.overview import run_overview
 from reflexive_dsge.simulation.run import Run
 from reflexive_dsge.simulation.start import Recorded
-from reflexive_dsge.store import output
+from reflexive_dsge.store.folder import FolderKind, ResultFolder, settled
 from reflexive_dsge.store.formats import Format
 from reflexive_dsge.store.resuming import resume
 from reflexive_dsge.store.settings import INPUT_FILES, Settings, read_layer
 from reflexive_dsge.store.state import write_state
+from reflexive_dsge.store.tables import altered, check_table, checksums, read_table, write_table
 from reflexive_dsge.utils.display import Overview, Summarised
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike, as_path, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +41,9 @@ FORMAT = Format("run", 1)
 SETTINGS, SUMMARY, PICTURE, STATE = "settings.toml", "summary.json", "crises.png", "state.npz"
 _TABLES = [f"{name}.{kind}" for name in ("series", "history") for kind in ("parquet", "csv")]
 RATES, RATES_PICTURE = "inflation.csv", "inflation.png"
-_RESULTS = (SUMMARY, PICTURE, STATE, RATES, RATES_PICTURE, *_TABLES)
+FOLDER = FolderKind("run", (SETTINGS, SUMMARY, PICTURE, STATE, RATES, RATES_PICTURE, *_TABLES))
+UNFINISHED = ".unfinished"
+"""Stands in the folder until `rdsge run` has told its user that the run is complete."""
 _NOT_THE_WHOLE_STORY = (
     "# These settings alone may not repeat this run. It was saved from Python, or was changed\n"
     f"# where it was continued, as {SUMMARY} then tells.\n"
@@ -76,17 +81,27 @@ class StoredRun(Recorded, Summarised):
         return run_overview(self.settings.title or "Stored run", self.settings.params, self.summary)
 
 
-def claim_run_folder(folder: PathLike, settings: Settings, *, overwrite: bool) -> Path:
-    """Refuse, before the run, a folder that cannot take it."""
-    names = [SETTINGS, *_RESULTS, *input_copies(settings).values()]
-    path = as_path("out", folder)
-    taken = not overwrite and (path / SUMMARY).is_file()
-    if taken and FORMAT.read_json(path / SUMMARY, lambda it: it["summary"].get("partial")):
-        raise InputError(
-            f"{path} already holds a run that was stopped. Finish it with --continue {path}, or "
-            "pass --overwrite (overwrite=True in Python)."
-        )
-    return output.claim_folder(path, names, overwrite=overwrite)
+def open_run_folder(
+    out: PathLike | None, settings: Settings, *, overwrite: bool, extends: StoredRun | None = None
+) -> AbstractContextManager[ResultFolder]:
+    """Lock the folder, or refuse before the run one that cannot take it.
+
+    `extends` is the run in that very folder, if the new one holds all that it holds.
+    """
+
+    def resumes(path: Path) -> bool:
+        stored = FORMAT.read_json(path / SUMMARY, lambda it: dict(it["summary"])) or {}
+        if extends is not None and stored != extends.summary:
+            raise InputError(f"Another process has just changed the run in {path}. Try again.")
+        if extends is None and stored.get("partial"):
+            raise InputError(
+                f"{path} already holds a run that was stopped. Finish it with `rdsge run "
+                f"--continue {quoted(path)}`, or pass --overwrite (overwrite=True in Python)."
+            )
+        return extends is not None
+
+    copies = input_copies(settings).values()
+    return FOLDER.open(out, overwrite=overwrite and extends is None, resumes=resumes, also=copies)
 
 
 def save_run(run: Run, folder: PathLike, *, overwrite: bool = False) -> Path:
@@ -94,25 +109,22 @@ def save_run(run: Run, folder: PathLike, *, overwrite: bool = False) -> Path:
     if not isinstance(run, Run):
         raise InputError(f"run is a {type(run).__name__}. Give what simulate returns.")
     settings = Settings(burn_in=run.economy.tally.chosen_burn_in if run.economy else None)
-    path = claim_run_folder(folder, settings, overwrite=overwrite)
-    write_run(path, run, settings, csv=False, history=True, repeats=False)
-    return path
+    with open_run_folder(as_path("out", folder), settings, overwrite=overwrite) as opened:
+        write_run(opened, run, settings, csv=False, history=True, repeats=False)
+    return opened.path
 
 
 def write_run(
-    folder: Path,
+    folder: ResultFolder,
     run: Run,
     settings: Settings,
     *,
     csv: bool,
     history: bool | int,
     repeats: bool = True,
+    unfinished: bool = False,
 ) -> None:
-    """Write all files under hidden names first, so that a full disk spares an earlier result.
-
-    `history` may be the number of steps between the kept ones. The summary and then the state
-    take their places last, so after a kill neither is ahead of the tables.
-    """
+    """`history` may be the number of steps between the kept ones."""
     repeats = repeats and "changes" not in run.summary
     # The settings are those of step 0, and so must not hold what a schedule changed later.
     changed = {
@@ -131,20 +143,21 @@ def write_run(
     if history and run.history is not None:
         tables["history"] = dict(run.history.to_frame())
 
-    with output.together(folder, replacing=_RESULTS) as draft:
-        if run.economy is not None:
-            write_state(draft(STATE), run.economy)
-        summary = about | {"summary": run.summary, "crisis_histogram": run.crisis_histogram}
-        summary |= {"repeats": repeats, "history_every": history if type(history) is int else None}
-        draft(SUMMARY).write_text(output.json_text(summary) + "\n", encoding="utf-8")
-        caveat = "" if repeats else _NOT_THE_WHOLE_STORY
-        draft(SETTINGS).write_text(caveat + repeat.to_toml(), encoding="utf-8")
-        copy_inputs(settings, draft)
-        for name, table in tables.items():
-            if csv:
-                _write_csv(draft(f"{name}.csv"), table)
-            else:
-                _write_parquet(draft(f"{name}.parquet"), table, about)
+    summary = about | {"summary": run.summary, "crisis_histogram": run.crisis_histogram}
+    summary |= {"repeats": repeats, "history_every": history if type(history) is int else None}
+    summary |= {"checksums": {name: checksums(table) for name, table in tables.items()}}
+    files: dict[str, Any] = {
+        SUMMARY: summary,
+        SETTINGS: _NOT_THE_WHOLE_STORY * (not repeats) + repeat.to_toml(),
+    }
+    for name, table in tables.items():
+        files[f"{name}.{'csv' if csv else 'parquet'}"] = partial(write_table, table, about)
+    if run.economy is not None:
+        files[STATE] = partial(write_state, economy=run.economy)
+    if unfinished:
+        files[UNFINISHED] = ""
+    # A table that stayed in another format would be read in place of the new one.
+    folder.write(files | copied_inputs(settings), removing=_TABLES)
 
 
 def input_copies(settings: Settings) -> dict[str, str]:
@@ -168,38 +181,9 @@ def copied_inputs(settings: Settings) -> dict[str, bytes]:
     return {copy: read_bytes(getattr(settings, name)) for name, copy in copies.items()}
 
 
-def copy_inputs(settings: Settings, draft: Callable[[str], Path]) -> None:
-    for name, content in copied_inputs(settings).items():
-        draft(name).write_bytes(content)
-
-
-def _write_csv(path: Path, table: dict[str, Any]) -> None:
-    import pandas as pd
-
-    pd.DataFrame(table, copy=False).to_csv(path, index=False, lineterminator="\n")
-
-
-def _write_parquet(path: Path, table: dict[str, Any], about: dict[str, Any]) -> None:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    def column(values: Any) -> Any:
-        if values.dtype == bool:
-            return pa.array(values)
-        # `pa.array` imports pandas, which takes longer than a default run.
-        content = pa.py_buffer(np.ascontiguousarray(values))
-        return pa.Array.from_buffers(
-            pa.from_numpy_dtype(values.dtype), len(values), [None, content]
-        )
-
-    arrow = pa.Table.from_arrays([column(values) for values in table.values()], list(table))
-    with path.open("wb") as file:
-        pq.write_table(arrow.replace_schema_metadata({"reflexive_dsge": json.dumps(about)}), file)
-
-
 def load_run(folder: PathLike) -> StoredRun:
     """Open a folder that `rdsge run` or `save_run` wrote."""
-    path = as_path("folder", folder)
+    path = settled(as_path("folder", folder))
     if not (path / SUMMARY).is_file():
         raise InputError(f"{path} holds no run: {SUMMARY} is missing. Give a folder of rdsge run.")
     try:
@@ -207,7 +191,7 @@ def load_run(folder: PathLike) -> StoredRun:
         if stored.keys().isdisjoint({"summary", "crisis_histogram"}):
             raise InputError(f"{path} holds no run, but other results. Give a folder of rdsge run.")
         summary = stored["summary"]
-        series, history = (_read_table(path, k, summary["steps"]) for k in ("series", "history"))
+        series, history = (_read_table(path, name, stored) for name in ("series", "history"))
         state = (path / STATE).read_bytes() if (path / STATE).exists() else None
     except InputError:
         raise
@@ -224,15 +208,41 @@ def load_run(folder: PathLike) -> StoredRun:
     return StoredRun(settings, summary, series, history, path, state, stored)
 
 
-def _read_table(folder: Path, name: str, last_step: int) -> pd.DataFrame | None:
-    """Up to `last_step`, for a kill during a checkpoint can leave a table ahead of the summary."""
-    import pandas as pd
-
-    if (parquet := folder / f"{name}.parquet").exists():
-        table = pd.read_parquet(parquet)
-    elif (csv := folder / f"{name}.csv").exists():
-        table = pd.read_csv(csv, engine="pyarrow")  # which rounds correctly
-    else:
+def _read_table(folder: Path, name: str, about: dict[str, Any]) -> pd.DataFrame | None:
+    """Up to the summary's last step, since a run that is still going may have saved a later one."""
+    files = (folder / f"{name}.{kind}" for kind in ("parquet", "csv"))
+    if (file := next(filter(Path.exists, files), None)) is None:
         return None
-    kept = table.iloc[: table["step"].searchsorted(last_step, side="right")]
-    return kept if len(kept) else None
+    table, last_step = read_table(file), about["summary"]["steps"]
+    if "step" not in table or not table["step"].is_monotonic_increasing:
+        raise altered(file, "its steps are missing or out of order")
+    table = table.iloc[: table["step"].searchsorted(last_step, side="right")]
+    if name in about.get("checksums", {}):
+        check_table(file, table, about["checksums"][name])
+    elif "checksums" in about:
+        raise altered(file, f"the run kept no {name}")
+    elif not (_is_its_series if name == "series" else _is_its_history)(table, about):
+        raise altered(file, f"it is not the whole {name} of this run of {last_step:,} steps")
+    return table if len(table) else None
+
+
+# Earlier releases stored no checksums, so their tables are compared with the summary itself.
+
+
+def _is_its_series(series: pd.DataFrame, about: dict[str, Any]) -> bool:
+    summary, steps = about["summary"], series["step"].to_numpy()
+    first = 0 if about.get("repeats", True) or not steps.size else steps[0]
+    if not np.array_equal(steps, np.arange(first, summary["steps"] + 1)):
+        return False
+    if first > summary["burn_in"] + 1 or "mean_consumption" not in summary:
+        return True
+    names = ["consumption", "crisis_fraction"]
+    means = series[names][steps > summary["burn_in"]].mean()
+    return np.allclose(means, [summary[f"mean_{name}"] for name in names], rtol=1e-6, atol=0)
+
+
+def _is_its_history(history: pd.DataFrame, about: dict[str, Any]) -> bool:
+    steps, counts = np.unique(history["step"], return_counts=True)
+    every = about.get("history_every")
+    ends_early = every and steps.max(initial=-1) + every <= about["summary"]["steps"]
+    return len(set(counts)) <= 1 and not (ends_early and steps.size)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # A spreadsheet that saves a table again may keep as few as ten digits of each number.
 _TOLERANCE = 1e-8
+_MOST_ROWS_SUMMED = 200_000  # stored checksums depend on this
 _DATES = "date", "peak", "trough"  # these are text, also where they look like years
 
 
@@ -33,10 +34,11 @@ def checksums(table: Table) -> dict[str, Any]:
     """The number of rows, and for each column of numbers a mean that depends on their order."""
     columns = {str(name): np.asarray(table[name]) for name in table}
     rows = len(next(iter(columns.values())))
-    weights = np.linspace(1, 2, rows) / max(rows, 1)
+    every = rows // _MOST_ROWS_SUMMED + 1
+    weights = np.linspace(1, 2, count := len(range(0, rows, every))) / max(count, 1)
     # arcsinh keeps a few huge values from hiding all the others.
     means = {
-        name: float(weights @ np.arcsinh(np.nan_to_num(values.astype(float))))
+        name: float(weights @ np.arcsinh(np.nan_to_num(values[::every].astype(float))))
         for name, values in columns.items()
         if values.dtype.kind in "biuf"
     }

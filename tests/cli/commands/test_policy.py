@@ -70,7 +70,7 @@ def test_bad_input_ends_with_status_2(rdsge, scenario, flags, named):
 
 def test_a_stored_experiment_is_extended_but_never_replaced(rdsge, root, monkeypatch):
     """The folder is one of the first release, which kept no study."""
-    monkeypatch.setattr("reflexive_dsge.report.style.save_figure", lambda *_: None)
+    monkeypatch.setattr("reflexive_dsge.report.style.figure_bytes", lambda *_: b"")
     shutil.copytree(root / "tests/compatibility/stored/format-1/policy", "old")
     shutil.copy("old/settings.toml", "scenario.toml")
     before, command = pd.read_csv("old/pairs.csv"), ("policy", "scenario.toml", "--out", "old")

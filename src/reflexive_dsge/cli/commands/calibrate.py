@@ -23,7 +23,8 @@ from reflexive_dsge.cli.options import (
 from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
 from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
 from reflexive_dsge.cli.terminal import print_json, print_table, remark
-from reflexive_dsge.store.output import claim_folder, fresh_folder, write_csv, write_json
+from reflexive_dsge.store.folder import FolderKind
+from reflexive_dsge.utils.paths import quoted
 
 if TYPE_CHECKING:
     from reflexive_dsge.empirical.calibration import Calibration
@@ -132,21 +133,28 @@ def calibrate(
         every_year=every_year,
         max_gini=max_gini,
     )
-    folder = claim_folder(out) if out else fresh_folder("calibration")
     # Beside their runs, the results can be made again at no cost, so they may be replaced.
-    claim_folder(folder, _RESULTS, overwrite=overwrite or (folder / MANIFEST).is_file())
-    remark(f"{trial.study.runs:,} runs. If they are cut short, add --out {folder} to resume.")
+    open_folder = partial(
+        FolderKind("calibration", _RESULTS).open,
+        overwrite=overwrite,
+        resumes=lambda path: (path / MANIFEST).is_file(),
+    )
+    with open_folder(out) as checked:  # and let go, since the runs lock the folder themselves
+        folder = checked.path
+    remark(
+        f"{trial.study.runs:,} runs. If they are cut short, add --out {quoted(folder)} to resume."
+    )
     with if_stopped(how_to_resume(folder, out, overwrite)):
         calibration = carry_out(trial, folder, worker_options, overwrite)
     summary = calibration.summary
 
     from reflexive_dsge.report.calibration import plot_calibration
-    from reflexive_dsge.report.style import save_figure
+    from reflexive_dsge.report.style import figure_bytes
 
-    save_figure(plot_calibration(calibration), folder / _FIGURE)
-    write_csv(folder / _CANDIDATES, calibration.table)
-    write_csv(folder / _POINTS, calibration.simulated())
-    write_json(folder / _SUMMARY, summary)
+    tables = {_CANDIDATES: calibration.table, _POINTS: calibration.simulated()}
+    with open_folder(folder) as results:
+        picture = figure_bytes(plot_calibration(calibration))
+        results.write({_FIGURE: picture, _SUMMARY: summary, **tables})
     if json:
         print_json({**summary, "out": folder})
     else:

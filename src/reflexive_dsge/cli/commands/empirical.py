@@ -10,7 +10,7 @@ import typer
 from reflexive_dsge.cli.options import Json, Out, Overwrite
 from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
 from reflexive_dsge.cli.terminal import inert, print_json, print_table
-from reflexive_dsge.store.output import claim_folder, fresh_folder, write_csv, write_json
+from reflexive_dsge.store.folder import FolderKind
 
 if TYPE_CHECKING:
     from reflexive_dsge.empirical.evidence import SurveyEvidence
@@ -96,19 +96,18 @@ def empirical(
         every_year=every_year,
         max_gini=max_gini,
     )
-    folder = claim_folder(out, _RESULTS, overwrite=overwrite) if out else fresh_folder("empirical")
 
-    from reflexive_dsge.report.style import save_figure
+    from reflexive_dsge.report.style import figure_bytes
     from reflexive_dsge.report.surveys import plot_evidence
 
-    save_figure(plot_evidence(evidence), folder / _FIGURE)
-    write_csv(folder / _POINTS, evidence.points)
-    write_json(folder / _SUMMARY, evidence.summary)
+    with FolderKind("empirical", _RESULTS).open(out, overwrite=overwrite) as folder:
+        picture = figure_bytes(plot_evidence(evidence))
+        folder.write({_FIGURE: picture, _POINTS: evidence.points, _SUMMARY: evidence.summary})
     if json:
-        print_json({**evidence.summary, "out": folder})
+        print_json({**evidence.summary, "out": folder.path})
     else:
         _print_report(evidence)
-        print(f"\nWrote {', '.join(_RESULTS)} to {folder}")
+        print(f"\nWrote {', '.join(_RESULTS)} to {folder.path}")
 
 
 def _print_report(evidence: SurveyEvidence) -> None:

@@ -11,9 +11,8 @@ import typer
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.settings_flags import settings_flags
 from reflexive_dsge.cli.terminal import inert, print_json, print_table, remark
-from reflexive_dsge.store import output
+from reflexive_dsge.store.folder import FolderKind
 from reflexive_dsge.store.formats import Format
-from reflexive_dsge.utils.paths import as_path
 
 if TYPE_CHECKING:
     from reflexive_dsge.analysis.equilibrium import SocietyPhases
@@ -61,8 +60,6 @@ def phases(
     if settings.network or params.mixing > 0.1 or params.network_law != "segregated":
         remark("The theory is that of full segregation: the network plays no part in it.")
     skills = settings.read_inputs().get("skills")
-    if out is not None:
-        output.claim_folder(out, _RESULTS, overwrite=overwrite)
     societies = {
         name: society_phases(params, skills, seed=settings.seed, branch=name) for name in BRANCHES
     }
@@ -79,18 +76,18 @@ def phases(
     }
 
     from reflexive_dsge.report.phases import plot_phases
-    from reflexive_dsge.report.style import save_figure
+    from reflexive_dsge.report.style import figure_bytes
 
-    folder = output.fresh_folder("phases") if out is None else as_path("out", out)
     table = pd.DataFrame(society.deciles)
-    save_figure(plot_phases(society, settings.title), folder / _PICTURE)
-    output.write_csv(folder / _TABLE, table.assign(phases=table["phases"].map(" ".join)))
-    output.write_json(folder / _SUMMARY, summary)
+    with FolderKind("phases", _RESULTS).open(out, overwrite=overwrite) as folder:
+        picture = figure_bytes(plot_phases(society, settings.title))
+        table["phases"] = table["phases"].map(" ".join)
+        folder.write({_PICTURE: picture, _TABLE: table, _SUMMARY: summary})
     if json:
         print_json(summary)
     else:
         _print_report(society, list(societies.values()), settings.title)
-    remark(f"Results are in {folder}; open {_PICTURE}.")
+    remark(f"Results are in {folder.path}; open {_PICTURE}.")
 
 
 def _print_report(society: SocietyPhases, branches: list[SocietyPhases], title: str | None) -> None:

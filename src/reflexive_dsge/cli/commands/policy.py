@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -53,16 +54,12 @@ def policy(
     from reflexive_dsge.batch.storage.parts import part_numbers
     from reflexive_dsge.policy import store
     from reflexive_dsge.policy.scenario import read_scenario
-    from reflexive_dsge.store import output
 
     scenario = read_scenario(scenario_file, *layers, replicates=replicates, horizon=horizon)
     study, worker_options = scenario.study(), WorkerOptions(workers, scheduler)
-    if out is None:
-        folder = output.fresh_folder("policy")
-    else:
-        folder = store.claim_policy_folder(out, scenario, study, overwrite=overwrite)
+    title = scenario.settings.title
 
-    def evaluate() -> Evaluation:
+    def evaluate(folder: Path) -> Evaluation:
         try:
             return study.evaluate(folder / store.STUDY, worker_options, overwrite)
         except BaseException as error:
@@ -72,23 +69,26 @@ def policy(
                 remark(how_to_resume(folder, out, overwrite))
             raise
 
-    with whole_or_partial(evaluate) as result:
+    with (
+        store.open_policy_folder(out, scenario, study, overwrite=overwrite) as folder,
+        whole_or_partial(partial(evaluate, folder.path)) as result,
+    ):
         store.write_evaluation(folder, result, scenario)
 
         from reflexive_dsge.report.policy import plot_effects, plot_responses
-        from reflexive_dsge.report.style import save_figure
+        from reflexive_dsge.report.style import figure_bytes
 
-        title = scenario.settings.title
-        save_figure(plot_effects(result, title), folder / store.EFFECTS_PICTURE)
+        pictures = {store.EFFECTS_PICTURE: figure_bytes(plot_effects(result, title))}
         if not result.responses.empty:
-            save_figure(plot_responses(result, title), folder / store.RESPONSES_PICTURE)
+            pictures[store.RESPONSES_PICTURE] = figure_bytes(plot_responses(result, title))
         elif result.interventions:
             remark("The policy acted in fewer than two pairs, so there are no impulse responses.")
+        folder.write(pictures)
         if json:
             print_json(result.summary)
         else:
             _print_report(result, title)
-        remark(f"Results are in {folder}; open {store.EFFECTS_PICTURE}.")
+        remark(f"Results are in {folder.path}; open {store.EFFECTS_PICTURE}.")
 
 
 def _print_report(result: Evaluation, title: str | None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from enum import StrEnum
 from functools import cache, partial
 from pathlib import Path
@@ -14,11 +15,15 @@ from reflexive_dsge.cli.inflation_flags import inflation_flags
 from reflexive_dsge.cli.settings_flags import settings_flags
 from reflexive_dsge.cli.stopping import if_stopped, whole_or_partial
 from reflexive_dsge.cli.terminal import DECILE_LABELS, inert, print_json, print_table, remark
+from reflexive_dsge.core.run_length import DEFAULT_STEPS
+from reflexive_dsge.store.output import remove
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.interrupt import DeferredInterrupt
+from reflexive_dsge.utils.paths import quoted
 
 if TYPE_CHECKING:
     from reflexive_dsge.simulation.run import Run
+    from reflexive_dsge.store.folder import ResultFolder
 
 
 class TableFormat(StrEnum):
@@ -90,78 +95,121 @@ def run(
 
     if settings_file and settings_file.is_dir():
         raise InputError(
-            f"{settings_file} is a folder. Repeat its run with {settings_file / 'settings.toml'}, "
-            f"or go on from it with --continue {settings_file}."
+            f"{settings_file} is a folder. Repeat its run with "
+            f"{quoted(settings_file / 'settings.toml')}, or go on from it with --continue "
+            f"{quoted(settings_file)}."
         )
-    layers = [*layers, {"from_crisis": from_crisis or None}]
-    settings = Settings.of_one_run(read_layer(settings_file), *layers)
+    layers = [read_layer(settings_file), *layers, {"from_crisis": from_crisis or None}]
+    settings = asked = Settings.of_one_run(*layers)
     if summary_only and history is not None:
         raise InputError("--summary-only keeps no history. Drop one of the two.")
+    if earlier and asked.from_crisis:
+        raise InputError(f"The run goes on from where {earlier} ends. Leave --from-crisis out.")
 
-    from reflexive_dsge.cli.run_plan import Keeping, continued, fresh
-    from reflexive_dsge.simulation.simulate import simulate
-    from reflexive_dsge.store import runs as run_store
+    from reflexive_dsge.cli import run_plan
+    from reflexive_dsge.simulation.checkpoints import Checkpoints
+    from reflexive_dsge.simulation.simulate import run_experiment
+    from reflexive_dsge.store import runs
 
-    keeping = Keeping(table_format, history, summary_only)
-    plan = fresh(settings, keeping) if earlier is None else continued(earlier, settings, keeping)
+    keeping, extended = run_plan.Keeping(table_format, history, summary_only), None
+    if stored := earlier and run_plan.load_to_continue(earlier):
+        same_folder = out is None or out.resolve() == stored.folder.resolve()
+        if same_folder and run_plan.extends(stored, asked, keeping):
+            out, extended = earlier, stored
+        settings = replace(stored.settings, title=asked.title or stored.settings.title)
+        keeping = keeping.after(stored)
+    experiment = asked.experiment(**({"start": stored} if stored else {}))
+    left = stored.steps_left if stored else None
+    steps = experiment.length(asked.steps, left or DEFAULT_STEPS)
+    recording = keeping.recording(steps + (stored.summary["steps"] if stored else 0))
     if rule:
         from reflexive_dsge.forecasting.inflation import check_priced
 
-        check_priced(plan.settings.params if earlier is None else settings.params)
-    folder_now = cache(plan.claim_folder(out, overwrite=overwrite))
-    settings = plan.settings
+        check_priced(asked.params)
 
-    def save_so_far(so_far: Run) -> None:
-        if not folder_now.cache_info().currsize:
-            remark(f"If this is killed, go on with: rdsge run --continue {folder_now()}")
-        plan.write(folder_now(), so_far)
+    with runs.open_run_folder(out, settings, overwrite=overwrite, extends=extended) as folder:
+        save = partial(
+            runs.write_run,
+            folder,
+            settings=settings,
+            csv=keeping.table_format == "csv",
+            history=keeping.history or False,
+            repeats=not stored or stored.repeats,
+            unfinished=True,
+        )
+        advise = cache(remark)  # so that it is said only once
 
-    keywords = plan.keywords
-    keywords.update(checkpoint=save_so_far, checkpoint_seconds=checkpoint)
-    with whole_or_partial(partial(simulate, threads=threads, progress=True, **keywords)) as result:
-        if settings.seed is None:
-            remark(f"Drew seed {result.seed}. Pass --seed {result.seed} to repeat this run.")
-        with DeferredInterrupt() as user:
-            plan.write(folder := folder_now(), result)
-        rates, lacking = None, "its inflation" if rule else "its picture"
-        with if_stopped(f"The run is in {folder}, without {lacking}."):
-            if user.requested:
-                raise KeyboardInterrupt
-            if result.history is not None and result.rows is not None:
-                from reflexive_dsge.report.crises import plot_run
-                from reflexive_dsge.report.style import save_figure
+        def save_so_far(so_far: Run) -> None:
+            save(so_far)
+            advise(f"If this is killed, go on with: {_to_continue(folder)}")
 
-                save_figure(plot_run(result, settings.title), folder / run_store.PICTURE)
-            if rule and not result.summary.get("partial"):
-                rates = _add_inflation(folder, result, rule, settings.title)
-        if json:
-            print_json(result.summary | ({"inflation": rates} if rates else {}))
-        else:
-            _print_summary(result, settings.title)
-            if rates:
-                from reflexive_dsge.forecasting.inflation import rates_in_words
+        checkpoints = Checkpoints(save_so_far, checkpoint)
+        how: dict[str, Any] = {"threads": threads, "progress": True, "checkpoints": checkpoints}
+        work = partial(run_experiment, experiment, steps, asked.seed, recording, **how)
+        if extended and asked.steps is None and run_plan.was_stopped_at_its_end(extended):
+            remark(f"The run in {out} has all its steps already. To go further, give --steps.")
+            work = partial(run_plan.as_it_stands, experiment, keeping)
+        with whole_or_partial(work) as result:
+            if settings.seed is None:
+                remark(f"Drew seed {result.seed}. Pass --seed {result.seed} to repeat this run.")
+            with DeferredInterrupt() as user:
+                save(result)
+            lacking = "its inflation" if rule else "its picture"
+            with if_stopped(f"The run is in {folder.path}, without {lacking}."):
+                if user.requested:
+                    raise KeyboardInterrupt
+                _report(folder, result, settings.title, rule, as_json=json)
+            remove(folder.path / runs.UNFINISHED)
 
-                print(f"\nRates in the last step: {rates_in_words(rates)}")
-        remark(f"Results are in {folder}{f'; open {run_store.PICTURE}' if result.history else ''}.")
-        if result.summary.get("partial"):
-            remark(f"To finish it, run: rdsge run --continue {folder}")
+
+def _to_continue(folder: ResultFolder) -> str:
+    return f"rdsge run --continue {quoted(folder.path)}"
+
+
+def _report(
+    folder: ResultFolder, result: Run, title: str | None, rule: dict[str, Any] | None, as_json: bool
+) -> None:
+    """Draw a run that is stored already, add its inflation, and print its summary."""
+    from reflexive_dsge.store.runs import PICTURE, RATES
+
+    if drawn := result.history is not None and result.rows is not None:
+        from reflexive_dsge.report.crises import plot_run
+        from reflexive_dsge.report.style import figure_bytes
+
+        folder.write({PICTURE: figure_bytes(plot_run(result, title))})
+    rates = None
+    if rule and not result.summary.get("partial"):
+        rates = _add_inflation(folder, result, rule, title)
+    elif folder.holds([RATES]):
+        remark(f"{RATES} is kept as it was. With --inflation it would cover the new steps too.")
+    if as_json:
+        print_json(result.summary | ({"inflation": rates} if rates else {}))
+    else:
+        _print_summary(result, title)
+        if rates:
+            from reflexive_dsge.forecasting.inflation import rates_in_words
+
+            print(f"\nRates in the last step: {rates_in_words(rates)}")
+    remark(f"Results are in {folder.path}{f'; open {PICTURE}' if drawn else ''}.")
+    if result.summary.get("partial"):
+        remark(f"To finish it, run: {_to_continue(folder)}")
 
 
 def _add_inflation(
-    folder: Path, result: Run, rule: dict[str, Any], title: str | None
+    folder: ResultFolder, result: Run, rule: dict[str, Any], title: str | None
 ) -> dict[str, Any]:
-    """Store and draw the rates of a run that is stored already. Returns the last step's."""
+    """Store and draw the rates. Returns the last step's."""
     from reflexive_dsge.forecasting.inflation import inflation
     from reflexive_dsge.report.forecasts import plot_inflation
-    from reflexive_dsge.report.style import save_figure
-    from reflexive_dsge.store import output, runs
+    from reflexive_dsge.report.style import figure_bytes
+    from reflexive_dsge.store.runs import RATES, RATES_PICTURE
 
     try:
         rates = inflation(result, **rule, progress=True)
     except InputError as error:
-        raise InputError(f"The run is in {folder}, with no inflation. {error}") from None
-    output.write_csv(folder / runs.RATES, rates.reset_index().assign(**rule))
-    save_figure(plot_inflation(rates, title), folder / runs.RATES_PICTURE)
+        raise InputError(f"The run is in {folder.path}, with no inflation. {error}") from None
+    picture = figure_bytes(plot_inflation(rates, title))
+    folder.write({RATES: rates.reset_index().assign(**rule), RATES_PICTURE: picture})
     return rule | {str(name): rate for name, rate in rates.iloc[-1].items()}
 
 
