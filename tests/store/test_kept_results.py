@@ -185,7 +185,8 @@ def test_a_run_stopped_in_its_final_save_ends_at_its_planned_step(rdsge, monkeyp
     def stopped(path):
         summary = path / ".accepted" / "summary.json"
         if not summary.exists() or "partial" in summary.read_text():
-            return put_in_place(path)
+            put_in_place(path)
+            return
         if how == "Ctrl-C":
             signal.raise_signal(signal.SIGINT)
         if how == "kill before":

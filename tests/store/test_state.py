@@ -33,7 +33,8 @@ def test_plain_memory_comes_back_as_it_was(tmp_path):
         {(1, "a"): shared, "again": shared, "set": {3}, "n": np.float32(2), "a": np.eye(2)}
     )
     rd.save_run(rd.simulate(PARAMS, 5, 1, interventions=[part]), tmp_path)
-    found = go_on(tmp_path, interventions=[other := Keeps(None)]).economy.memory[other]
+    with pytest.warns(UserWarning, match="Your Keeps differs"):
+        found = go_on(tmp_path, interventions=[other := Keeps(None)]).economy.memory[other]
     assert found.pop("a").tolist() == [[1, 0], [0, 1]]
     assert found == {(1, "a"): shared, "again": shared, "set": {3}, "n": 2}
     assert found["again"] is found[1, "a"] and type(found["n"]) is np.float32

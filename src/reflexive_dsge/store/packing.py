@@ -14,6 +14,7 @@ from reflexive_dsge.simulation.interventions.tables import KINDS
 from reflexive_dsge.simulation.interventions.timing import Clock
 from reflexive_dsge.simulation.tally import Sums, Tally
 from reflexive_dsge.society.society import Society
+from reflexive_dsge.store.own_code import StoredCode
 from reflexive_dsge.utils.errors import InputError
 
 # The only classes that a file can name. Stored states depend on the names of their attributes.
@@ -26,7 +27,7 @@ _COLLECTIONS = {each.__name__: each for each in (list, tuple, set, frozenset)}
 class Packer:
     """Lists each value after its parts, so that what was shared is shared again on reading.
 
-    `own_parts` may be the user's code. Such a part is listed by its name alone.
+    `own_parts` may be the user's code. Such a part is listed by its name and digest.
     """
 
     def __init__(self, own_parts: Sequence[object] = ()) -> None:
@@ -35,7 +36,7 @@ class Packer:
         self._places: dict[int, tuple[int, object]] = {}  # keeps each value alive, and so its id
         for part in own_parts:
             if part is not None and not _is_ours(part):
-                self._list(part, ("own", _name(part)))
+                self._list(part, ("code", vars(StoredCode.of(part))))
 
     def pack(self, value: Any) -> Any:
         """A plain number or text as it is, and anything else as `[its place in the list]`."""
@@ -73,7 +74,7 @@ class Packer:
 def unpack(
     entries: Sequence[Sequence[Any]], arrays: Mapping[str, Any], own_parts: Sequence[object] = ()
 ) -> list[Any]:
-    """The values that a `Packer` listed. The user's code is taken from `own_parts`, by its name."""
+    """The values that a `Packer` listed. The user's code is taken from `own_parts`."""
     values: list[Any] = []
     offered = list(own_parts)
 
@@ -93,8 +94,8 @@ def unpack(
         elif kind == "generator":
             value = np.random.Generator(np.random.PCG64(0))
             value.bit_generator.state = content
-        elif kind == "own":
-            value = _take(content, offered)
+        elif kind in ("code", "own"):
+            value = (StoredCode(**content) if kind == "code" else StoredCode(content)).take(offered)
         else:
             value = _build(kind, {name: read(each) for name, each in content.items()})
         values.append(value)
@@ -103,20 +104,6 @@ def unpack(
 
 def _is_ours(value: object) -> bool:
     return _CLASSES.get(type(value).__name__) is type(value)
-
-
-def _name(part: object) -> str:
-    return str(getattr(part, "__name__", type(part).__name__))
-
-
-def _take(name: str, offered: list[object]) -> object:
-    for place, part in enumerate(offered):
-        if _name(part) == name:
-            return offered.pop(place)
-    raise InputError(
-        f"This run uses your own {name}, and code is never stored. In Python, give it again beside "
-        "start, as behaviour, as shocks or among the interventions."
-    )
 
 
 def _attributes(value: Any) -> dict[str, Any]:
