@@ -83,6 +83,15 @@ def test_help_has_sections_kinds_and_defaults(rdsge):
     assert "Also read from RDSGE_TOKEN." in " ".join(rdsge("serve", "--help").stdout.split())
 
 
+@pytest.mark.parametrize("name", ["run", "forecast", "policy", "sweep", "phases", "serve"])
+def test_help_puts_the_common_flags_first_and_the_reading_of_files_last(rdsge, name):
+    lines = rdsge(name, "--help").stdout.splitlines()
+    flags = [line.split()[0] for line in lines if line.startswith("  --")]
+    order = ["--seed", "--help", "--gini", "--mobility", "--skills", "--coverage", "--shock-trend"]
+    assert [flag for flag in flags if flag in order] == order
+    assert all(flags.index(each) > flags.index("--shocks") for each in flags if "column" in each)
+
+
 @every_command
 def test_help_explains_every_flag_and_its_examples_parse(rdsge, path):
     command = COMMANDS[path]
@@ -112,9 +121,7 @@ def test_a_mistake_is_quoted_as_it_was_typed(rdsge, path):
     ids=lambda command: command[0],
 )
 def test_a_title_stays_text(rdsge, command, monkeypatch):
-    monkeypatch.setattr(
-        "matplotlib.figure.Figure.savefig", lambda _, path, **__: Path(path).touch()
-    )
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
     Path("s.toml").write_text(f"title = {json.dumps(MARKUP + chr(27) + '[2J')}", encoding="utf-8")
     done = rdsge(command[0], "s.toml", *command[1:], *SMALL)
     assert MARKUP + r"\x1b[2J" in done.stdout, done.stderr

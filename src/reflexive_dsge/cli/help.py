@@ -21,6 +21,8 @@ from reflexive_dsge.cli.terminal import as_printed, remark
 _WIDEST = 100
 _UNBROKEN = "\N{NON-BREAKING HYPHEN}"
 _KINDS = {int: "INTEGER", float: "NUMBER", Path: "PATH"}
+_SHARED_SECTIONS = "Model", "Household", "Interest and inflation", "Extensions", "Real input"
+_LAST_OPTIONS = "out", "overwrite", "json", "help"
 
 
 class PlainHelp(TyperGroup):
@@ -88,7 +90,9 @@ def _to_wrap(text: str) -> str:
 def help_sections(command: Any, context: Any) -> dict[str, list[tuple[str, str]]]:
     """Under each heading, the labels and meanings of a command's flags. The site has them too."""
     sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
-    for each in command.get_params(context):
+    for each in sorted(
+        command.get_params(context), key=lambda each: _place(each.name, _LAST_OPTIONS)
+    ):
         if not each.hidden:
             title = getattr(each, "rich_help_panel", None) or f"{each.param_type_name.title()}s"
             sections.setdefault(title, []).append((_label(each, command), _meaning(each)))
@@ -97,7 +101,20 @@ def help_sections(command: Any, context: Any) -> dict[str, list[tuple[str, str]]
         for name, each in getattr(command, "commands", {}).items()
         if not each.hidden
     ]
-    return sections
+    return {title: sections[title] for title in sorted(sections, key=_rank)}
+
+
+def _rank(title: str) -> tuple[bool, int]:
+    """A command's own flags come first, then the model's, and last how files are read.
+
+    A section is about the reading of files if its title begins with "How".
+    """
+    return title.startswith("How "), _place(title, _SHARED_SECTIONS)
+
+
+def _place(name: str, last: tuple[str, ...]) -> int:
+    """A key that sorts these names to the end, and leaves all others in their order."""
+    return last.index(name) if name in last else -1
 
 
 def _label(parameter: Any, command: Any) -> str:

@@ -6,7 +6,7 @@ import typer
 
 from reflexive_dsge.utils.errors import InputError
 
-_PANEL = "Survey files"
+_PANEL = "How survey files are read"
 
 Columns = Annotated[
     list[str] | None,
