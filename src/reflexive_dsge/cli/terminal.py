@@ -11,6 +11,7 @@ from typing import Any
 from reflexive_dsge.cli.spelling import SPELL_OUT
 from reflexive_dsge.files.understood import LOG
 from reflexive_dsge.store.output import json_text
+from reflexive_dsge.utils.paths import readable
 
 DECILE_LABELS = ("1 (poorest)", *map(str, range(2, 10)), "10 (richest)")
 
@@ -36,7 +37,7 @@ class _Remarks(logging.Handler):
 
 def inert(text: str) -> str:
     """`text` with its control codes shown, so that the terminal does not obey them."""
-    return _CONTROLS.sub(lambda code: ascii(code[0])[1:-1], text)
+    return _CONTROLS.sub(lambda code: ascii(code[0])[1:-1], readable(text))
 
 
 def as_printed(text: str) -> str:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from reflexive_dsge.core.columns import DECILES
 from reflexive_dsge.store.output import atomic
+from reflexive_dsge.utils.paths import readable
 
 BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
 ORANGE, SKY, PURPLE = "#E69F00", "#56B4E9", "#CC79A7"
@@ -48,7 +49,7 @@ def styled_figure(width: float, height: float, layout: Any = "constrained") -> I
 
 def literal(text: object) -> str:
     """Users' text for a label: Matplotlib would read what stands between dollars as maths."""
-    return str(text).replace("$", r"\$")
+    return readable(str(text)).replace("$", r"\$")
 
 
 def figure_bytes(figure: Figure, file_format: str = "png") -> bytes:

@@ -22,7 +22,7 @@ from reflexive_dsge.store.locking import FolderTaken, confirm_lock, locked
 from reflexive_dsge.store.retry import retry_while_held
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.interrupt import DeferredInterrupt
-from reflexive_dsge.utils.paths import PathLike
+from reflexive_dsge.utils.paths import PathLike, readable
 
 Files = Mapping[str, Any]
 """Each file's content by its name: text, bytes, a DataFrame for CSV, a dictionary or a list for
@@ -136,7 +136,7 @@ def _write_file(path: Path, content: Any) -> None:
         if isinstance(content, dict | list):
             content = output.json_text(content) + "\n"
         text = content if isinstance(content, str) else output.csv_text(content)
-        path.write_text(text, encoding="utf-8", newline="")
+        path.write_text(readable(text), encoding="utf-8", newline="")
     output.flush_to_disk(path)
 
 

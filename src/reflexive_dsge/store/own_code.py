@@ -8,6 +8,13 @@ from reflexive_dsge.utils.digest import DIGEST_VERSION, content_digest
 from reflexive_dsge.utils.errors import InputError
 
 
+class MissingCode(InputError):
+    """A stored run needs code of the user's that was not given again."""
+
+    name = ""
+    """Of the function or class."""
+
+
 @dataclass(frozen=True)
 class StoredCode:
     """What is stored of the code. In an economy it stands for a function that has been edited.
@@ -46,10 +53,13 @@ class StoredCode:
         return self.digest is None or self.digest == content_digest(part, self.digest_version)
 
     def __call__(self, *_: Any, **__: Any) -> NoReturn:
-        raise InputError(
+        error = MissingCode(
             f"This run uses your own {self.name}, and code is never stored. In Python, give it "
-            "again beside start, as behaviour, as shocks or among the interventions."
+            "again to simulate(start=load_run(folder), ...), as behaviour, as shocks or among the "
+            "interventions. The run that simulate returns can be the start of anything else."
         )
+        error.name = self.name
+        raise error
 
 
 def _name(part: object) -> str:

@@ -20,7 +20,7 @@ from reflexive_dsge.files.options import OPTION_KEYS, InputOptions
 from reflexive_dsge.files.understood import Understood
 from reflexive_dsge.store.formats import Format
 from reflexive_dsge.utils.errors import InputError, suggest
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike, as_path, readable
 from reflexive_dsge.utils.validation import whole_number
 
 if TYPE_CHECKING:
@@ -136,7 +136,7 @@ class Settings:
         inputs = read_inputs(
             files, self.reading, self.directed, given["households"], given["mean_skill"]
         )
-        self.understood.update({name: each.record() for name, each in inputs.understood.items()})
+        self.understood.update(pop_understood(dict(inputs.understood)))
         return inputs.content
 
     def to_toml(self, further: Mapping[str, Any] | None = None) -> str:
@@ -154,7 +154,8 @@ class Settings:
 def pop_understood(values: dict[str, Any]) -> dict[str, Any]:
     """A layer that was made from a file, as from a survey, carries an account of that file."""
     names = [name for name, value in values.items() if isinstance(value, Understood)]
-    return {name: values.pop(name).record() for name in names}
+    records = {name: values.pop(name).record() for name in names}
+    return {name: each | {"file": readable(each["file"])} for name, each in records.items()}
 
 
 def flatten(content: Mapping[str, Any], path: Path) -> dict[str, Any]:

@@ -9,9 +9,11 @@ import typer
 
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.commands.empirical import GiniTiming
-from reflexive_dsge.cli.stopping import if_stopped
+from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
 from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
 from reflexive_dsge.cli.terminal import print_json, print_table, remark
+
+_RESUME_UNNAMED = "Finished runs are kept in results/. To resume, give their folder as --out."
 
 
 @options.parameter_flags
@@ -59,7 +61,7 @@ def reproduce(
     """
     from reflexive_dsge.replication.reproduce import reproduce
 
-    with if_stopped("Finished runs are kept. To resume, give their folder as --out."):
+    with if_stopped(how_to_resume(out, out, overwrite) if out else _RESUME_UNNAMED):
         done = reproduce(
             out,
             items or (),
