@@ -1,28 +1,24 @@
 """The flags that add interest and inflation to a run or a forecast."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from reflexive_dsge.cli import options
 from reflexive_dsge.utils.errors import InputError
 
-
-def _flag(*names: str, meaning: str) -> Any:
-    return typer.Option(*names, help=meaning, rich_help_panel="Interest and inflation")
+_flag = options.section("Interest and inflation")
 
 
 def _rule(
     *,
     inflation: Annotated[
-        bool, _flag("--inflation", meaning="Add the natural rate, inflation and the policy rate.")
+        bool, _flag("Add the natural rate, inflation and the policy rate.", "--inflation")
     ] = False,
     taylor: Annotated[
-        float | None, _flag(meaning="Φ  The policy rate's response to inflation. Default: 1.5.")
+        float | None, _flag("Φ  The policy rate's response to inflation. Default: 1.5.")
     ] = None,
     discount: Annotated[
-        float | None, _flag(meaning="β  Households' discount factor for a step. Default: 0.99.")
+        float | None, _flag("β  Households' discount factor for a step. Default: 0.99.")
     ] = None,
 ) -> dict[str, float] | None:
     if not inflation:

@@ -48,6 +48,13 @@ Scheduler = Annotated[
 ]
 
 
+def section(title: str) -> Callable[..., Any]:
+    """A function that makes flags for this section of the help, from their meaning."""
+    return lambda meaning, *names, **more: typer.Option(
+        *names, help=meaning, rich_help_panel=title, **more
+    )
+
+
 def with_flags_of(
     gather: Callable[..., Any], keyword: str, command: Callable[..., Result]
 ) -> Callable[..., Result]:
@@ -76,7 +83,10 @@ def parameter_flags(
     names = [name for name in Parameters.model_fields if only is None or name in only]
     flags = [_flag_for(name, defaults or {}) for name in names]
     flags.insert(
-        5, _flag("mu", float, "μ  The paper's spread of skill, in place of --gini.", "Model")
+        5,
+        _optional(
+            "mu", float, section("Model")("μ  The paper's spread of skill, in place of --gini.")
+        ),
     )
 
     return _typed_among(flags, "parameters", command)
@@ -88,9 +98,10 @@ def input_flags(command: Callable[..., Result]) -> Callable[..., Result]:
     for each in OPTIONS:
         metavar, meaning = each.metadata["metavar"], each.metadata["meaning"]
         name = f"--{each.name.replace('_', '-')}"
-        panel = f"How the file of --{each.metadata['files'][0]} is read"
-        option = typer.Option(name, help=meaning, metavar=metavar, rich_help_panel=panel)
-        flags.append(_optional(each.name, str if metavar else bool, option))
+        flag = section(f"How the file of --{each.metadata['files'][0]} is read")
+        flags.append(
+            _optional(each.name, str if metavar else bool, flag(meaning, name, metavar=metavar))
+        )
     return _typed_among(flags, "reading", command)
 
 
@@ -119,12 +130,7 @@ def _flag_for(name: str, defaults: Mapping[str, Any]) -> inspect.Parameter:
         kind, meaning = str, f"{meaning} Separate them by commas."
     if (default := defaults.get(name, field.default)) is not None:
         meaning += f" Default: {default if kind is str else format(default, 'g')}."
-    return _flag(name, kind, meaning, "Extensions" if is_extension(name) else "Model")
-
-
-def _flag(name: str, kind: type, meaning: str, panel: str) -> inspect.Parameter:
-    option = typer.Option(help=meaning, rich_help_panel=panel)
-    return _optional(name, kind, option)
+    return _optional(name, kind, section("Extensions" if is_extension(name) else "Model")(meaning))
 
 
 def _optional(name: str, kind: type, option: Any) -> inspect.Parameter:

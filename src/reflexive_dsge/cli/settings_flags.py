@@ -12,15 +12,8 @@ from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_rea
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.utils.errors import InputError
 
-_REAL_INPUT = "Real input"
-
-
-def _file(meaning: str) -> Any:
-    return typer.Option(help=meaning, rich_help_panel=_REAL_INPUT, metavar="FILE")
-
-
-def _choice(meaning: str) -> Any:
-    return typer.Option(help=meaning, rich_help_panel=_REAL_INPUT)
+_choice = options.section("Real input")
+_file = functools.partial(_choice, metavar="FILE")
 
 
 @options.parameter_flags
@@ -56,11 +49,7 @@ def _layers(
     ] = None,
     directed: Annotated[
         bool,
-        typer.Option(
-            "--directed",
-            help="In --network, a source watches its target, and not the reverse.",
-            rich_help_panel=_REAL_INPUT,
-        ),
+        _choice("In --network, a source watches its target, and not the reverse.", "--directed"),
     ] = False,
     shocks: Annotated[
         Path | None, _file("A series of productivity to use as the shocks; see --shock-unit.")

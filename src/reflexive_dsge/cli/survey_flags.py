@@ -2,38 +2,32 @@
 
 from typing import Annotated, Any
 
-import typer
-
+from reflexive_dsge.cli import options
 from reflexive_dsge.utils.errors import InputError
 
-_PANEL = "How survey files are read"
+_flag = options.section("How survey files are read")
 
 Columns = Annotated[
     list[str] | None,
-    typer.Option(
-        "--column",
-        metavar="ROLE=NAME",
-        help="Which column or indicator holds what, as in gini=gini_disp. Roles include country, "
+    _flag(
+        "Which column or indicator holds what, as in gini=gini_disp. Roles include country, "
         "year, gini, gdp, mean, decile1 to decile10 (shares), and c10 and c90 (levels of the "
         "bottom and top deciles). It can be repeated.",
-        rich_help_panel=_PANEL,
+        "--column",
+        metavar="ROLE=NAME",
     ),
 ]
 Where = Annotated[
     list[str] | None,
-    typer.Option(
+    _flag(
+        "Keep only the survey rows with this value. It can be repeated.",
         "--where",
         metavar="COLUMN=VALUE",
-        help="Keep only the survey rows with this value. It can be repeated.",
-        rich_help_panel=_PANEL,
     ),
 ]
 Coverage = Annotated[
     str | None,
-    typer.Option(
-        help="Surveys to take: national (the default), urban, rural, or widest for each country.",
-        rich_help_panel=_PANEL,
-    ),
+    _flag("Surveys to take: national (the default), urban, rural, or widest for each country."),
 ]
 
 

@@ -50,6 +50,11 @@ def print_json(content: Any) -> None:
     print(json_text(content))
 
 
+def print_title(title: str | None) -> None:
+    if title:
+        print(inert(title))
+
+
 def remark(text: str) -> None:
     print(inert(text), file=sys.stderr)
 

@@ -12,7 +12,14 @@ from reflexive_dsge.policy.evaluation import Evaluation, PolicyStudy
 from reflexive_dsge.policy.scenario import Scenario, read_scenario
 from reflexive_dsge.store.folder import FolderKind, ResultFolder
 from reflexive_dsge.store.formats import Format
-from reflexive_dsge.store.runs import SETTINGS, SUMMARY, copied_inputs, input_copies, repeatable
+from reflexive_dsge.store.runs import (
+    SETTINGS,
+    SUMMARY,
+    copied_inputs,
+    input_copies,
+    provenance,
+    repeatable,
+)
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike
 
@@ -52,10 +59,8 @@ def _continues(study: PolicyStudy, folder: Path) -> bool:
 def write_evaluation(folder: ResultFolder, evaluation: Evaluation, scenario: Scenario) -> None:
     """The pictures of fewer pairs go, so that none stands beside tables that it does not show."""
     settings = repeatable(scenario.settings, evaluation.params, evaluation.seed, evaluation.steps)
-    about = FORMAT.stamp() | {"parameters": evaluation.params.model_dump()}
-    about |= {"understood": settings.understood}
     files: dict[str, Any] = {
-        SUMMARY: about | evaluation.summary,
+        SUMMARY: FORMAT.stamp() | provenance(evaluation.params, settings) | evaluation.summary,
         SETTINGS: replace(scenario, settings=settings, replicates=evaluation.replicates).to_toml(),
     }
     for name in _TABLES:

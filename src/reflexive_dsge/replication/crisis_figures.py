@@ -14,7 +14,7 @@ from reflexive_dsge.core.columns import GLOBAL_CRISIS_LEVEL
 from reflexive_dsge.replication import design, threshold
 from reflexive_dsge.replication.claims import CRITICAL_LEVEL
 from reflexive_dsge.replication.design import NETWORKS
-from reflexive_dsge.replication.exhibit import LETTERS, Exhibit, exponents
+from reflexive_dsge.replication.exhibit import LETTERS, Exhibit, exponents, where
 from reflexive_dsge.replication.lab import Lab
 from reflexive_dsge.report import style
 
@@ -41,7 +41,7 @@ def figure3(lab: Lab) -> Exhibit:
         for letter, axes, (pair, (network, mixing)) in zip(
             LETTERS, grid.flat, panels, strict=False
         ):
-            curves = _where(table, **pair, mixing=mixing).groupby("mu")
+            curves = where(table, **pair, mixing=mixing).groupby("mu")
             for colour, (mu, curve) in zip(colours, curves, strict=True):
                 density = curve["density"].where(curve["density"] > 0)
                 axes.plot(
@@ -71,23 +71,23 @@ def figure4(lab: Lab) -> Exhibit:
     table = replicate_means(runs, PROBABILITY, [*keys, "sigma"])
     base = lab.parameters(design.TRANSITION_BASE).model_dump(include=set(design.TRANSITION_BASE))
     control = replicate_means(lab.transition_runs.control, PROBABILITY, [*keys, "sigma"])
-    control = _where(control, **base, mixing=NETWORKS["segregated"])
+    control = where(control, **base, mixing=NETWORKS["segregated"])
     rare = threshold.rare_crises(lab)
     with style.styled_figure(10, 10.2) as figure:
         parts = figure.add_gridspec(2, height_ratios=(3, 1))
         grid = np.asarray(parts[0].subgridspec(3, 4).subplots(sharex=True, sharey=True))
         last_row = list(np.asarray(parts[1].subgridspec(1, 4).subplots()))
         others = {name: value for name, value in base.items() if name != "c0"}
-        counted = _where(table, **others, mixing=NETWORKS["segregated"])
+        counted = where(table, **others, mixing=NETWORKS["segregated"])
         threshold.draw_rare_crises(last_row, LETTERS[grid.size :], rare, counted)
         panels = product(sorted(set(table["mu"])), design.TRANSITION_AXES.items())
         for letter, axes, (mu, (name, values)) in zip(LETTERS, grid.flat, panels, strict=False):
-            plain = _where(control, mu=mu)
+            plain = where(control, mu=mu)
             axes.plot(plain["sigma"], _positive(plain[PROBABILITY]), color="#D0D0D0", linewidth=4)
             for (value, colour), network in product(
                 zip(values, style.PALETTE, strict=False), NETWORKS
             ):
-                curve = _where(table, **base | {name: value}, mu=mu, mixing=NETWORKS[network])
+                curve = where(table, **base | {name: value}, mu=mu, mixing=NETWORKS[network])
                 label = f"${_SYMBOLS[name]}$ = {value:g}" if network == "segregated" else None
                 sigma, chance = curve["sigma"], _positive(curve[PROBABILITY])
                 axes.plot(sigma, chance, color=colour, label=label, lw=1, ms=3, **_LOOKS[network])
@@ -122,10 +122,6 @@ def figure4(lab: Lab) -> Exhibit:
         "-rare": rare,
     }
     return Exhibit("Figure 4. The probability of a global crisis", caption, figure, tables)
-
-
-def _where(table: pd.DataFrame, **values: float) -> pd.DataFrame:
-    return table[(table[list(values)] == pd.Series(values)).all(axis=1)]
 
 
 def _positive(values: "pd.Series[float]") -> "pd.Series[float]":

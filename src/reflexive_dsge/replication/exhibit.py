@@ -26,5 +26,10 @@ def long_table(axes: Mapping[str, Sequence[Any] | Floats], **values: Any) -> pd.
     return cells.to_frame(index=False).assign(**{k: np.ravel(v) for k, v in values.items()})
 
 
+def where(table: pd.DataFrame, **values: float) -> pd.DataFrame:
+    """The rows that have these values."""
+    return table[(table[list(values)] == pd.Series(values)).all(axis=1)]
+
+
 def exponents(pair: Mapping[str, float]) -> str:
     return f"$\\beta_1$ = {pair['beta1']:g}, $\\beta_2$ = {pair['beta2']:g}".replace("-", "−")

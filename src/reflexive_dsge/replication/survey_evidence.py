@@ -11,6 +11,7 @@ from reflexive_dsge.empirical.distance import HALVES
 from reflexive_dsge.empirical.points import survey_points
 from reflexive_dsge.empirical.regression import regress
 from reflexive_dsge.replication import claims, design
+from reflexive_dsge.replication.exhibit import where
 from reflexive_dsge.replication.lab import Lab
 from reflexive_dsge.replication.verdicts import Check, Conditions, Effect
 
@@ -36,19 +37,14 @@ def only_segregation_fits(lab: Lab, variant: int) -> Conditions:
     found = {}
     for name, definition in design.DEFINITIONS.items():
         calibration = lab.calibration(variant).under(**definition)
-        table = calibration.table[calibration.table["beta3"] == lab.parameters().beta3]
-        favourite = _distance(calibration, best_fits(table))
-        mixed = _distance(calibration, table[table["mixing"] == design.NETWORKS["mixed"]])
+        table = where(calibration.table, beta3=lab.parameters().beta3)
+        favourite = _distance(calibration, where(table, **design.BEST_FIT))
+        mixed = _distance(calibration, where(table, mixing=design.NETWORKS["mixed"]))
         found[name] = [
             Check("distance of the segregated (0.5, 0.3)", favourite, below=claims.FITS),
             Check("distance of the nearest mixed society", mixed, above=claims.FITS),
         ]
     return found
-
-
-def best_fits(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows with the exponents and the network of the paper's best fit."""
-    return table[(table[list(design.BEST_FIT)] == pd.Series(design.BEST_FIT)).all(axis=1)]
 
 
 def _distance(calibration: Calibration, rows: pd.DataFrame) -> Effect:
@@ -66,7 +62,7 @@ def _distance(calibration: Calibration, rows: pd.DataFrame) -> Effect:
 def no_wealth_effect(lab: Lab, variant: int) -> Conditions:
     found = {}
     for name, definition in design.DEFINITIONS.items():
-        table = best_fits(lab.calibration(variant).under(**definition).table)
+        table = where(lab.calibration(variant).under(**definition).table, **design.BEST_FIT)
         misfit = table["distance"] ** 2
         likely = table["beta3"][misfit - misfit.min() <= chi2.ppf(0.95, 1)]
         best = Effect(table["beta3"].iloc[0], likely.min(), likely.max())

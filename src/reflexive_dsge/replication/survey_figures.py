@@ -12,9 +12,8 @@ from reflexive_dsge.empirical.distance import HALVES
 from reflexive_dsge.empirical.published import beside_paper, compare_with_paper
 from reflexive_dsge.empirical.regression import regress
 from reflexive_dsge.replication import design
-from reflexive_dsge.replication.exhibit import Exhibit, exponents
+from reflexive_dsge.replication.exhibit import Exhibit, exponents, where
 from reflexive_dsge.replication.lab import Lab
-from reflexive_dsge.replication.survey_evidence import best_fits
 from reflexive_dsge.report import style
 from reflexive_dsge.report.calibration import draw_against_paper
 from reflexive_dsge.report.crises import RASTER_HOUSEHOLDS, draw_raster
@@ -27,7 +26,7 @@ _SLOPES = SymLogNorm(0.003, vmin=-3, vmax=3)
 
 def figure5(lab: Lab) -> Exhibit:
     calibration = lab.table1
-    rank = int(best_fits(calibration.table)["rank"].iloc[0])
+    rank = int(where(calibration.table, **design.BEST_FIT)["rank"].iloc[0])
     points = calibration.simulated(rank)
     kept: dict[str, Any] = {"history": _RASTER_STEPS, "history_households": RASTER_HOUSEHOLDS}
     run = lab.run({}, design.BEST_FIT, preset_values("us-2016"), steps=_RASTER_STEPS[-1], **kept)

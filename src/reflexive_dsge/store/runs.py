@@ -134,8 +134,7 @@ def write_run(
     repeat = repeatable(settings, params, run.seed, run.summary["steps"])
     if run.summary["steps"] <= (repeat.burn_in or 0):  # a checkpoint within the burn-in
         repeat = replace(repeat, steps=run.summary["planned_steps"])
-    about = FORMAT.stamp() | {"seed": run.seed, "parameters": run.params.model_dump()}
-    about |= {"understood": settings.understood}
+    about = FORMAT.stamp() | {"seed": run.seed} | provenance(run.params, settings)
     tables: dict[str, dict[str, Any]] = {}
     if run.rows is not None:
         series = dict(zip(COLUMNS, run.rows.T, strict=True))
@@ -158,6 +157,11 @@ def write_run(
         files[UNFINISHED] = ""
     # A table that stayed in another format would be read in place of the new one.
     folder.write(files | copied_inputs(settings), removing=_TABLES)
+
+
+def provenance(params: Parameters, settings: Settings) -> dict[str, Any]:
+    """What a summary says of the economy behind it."""
+    return {"parameters": params.model_dump(), "understood": settings.understood}
 
 
 def input_copies(settings: Settings) -> dict[str, str]:

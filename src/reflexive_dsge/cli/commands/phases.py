@@ -10,7 +10,7 @@ import typer
 
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.settings_flags import settings_flags
-from reflexive_dsge.cli.terminal import inert, print_json, print_table, remark
+from reflexive_dsge.cli.terminal import print_json, print_table, print_title, remark
 from reflexive_dsge.store.folder import FolderKind
 from reflexive_dsge.store.formats import Format
 
@@ -93,8 +93,7 @@ def phases(
 def _print_report(society: SocietyPhases, branches: list[SocietyPhases], title: str | None) -> None:
     from reflexive_dsge.analysis.phases import MEANINGS
 
-    if title:
-        print(inert(title))
+    print_title(title)
     for each in branches:
         print(
             f"{each.branch.capitalize()} branch: γ = {each.gamma:.4g}, mean consumption "

@@ -13,7 +13,13 @@ from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.settings_flags import settings_flags
 from reflexive_dsge.cli.stopping import how_to_resume, whole_or_partial
-from reflexive_dsge.cli.terminal import DECILE_LABELS, inert, print_json, print_table, remark
+from reflexive_dsge.cli.terminal import (
+    DECILE_LABELS,
+    print_json,
+    print_table,
+    print_title,
+    remark,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,8 +98,7 @@ def policy(
 
 
 def _print_report(result: Evaluation, title: str | None) -> None:
-    if title:
-        print(inert(title))
+    print_title(title)
     if result.planned_replicates:
         print(f"Partial: {result.planned_replicates:,} pairs were planned.")
     print(

@@ -14,7 +14,14 @@ from reflexive_dsge.cli import options
 from reflexive_dsge.cli.inflation_flags import inflation_flags
 from reflexive_dsge.cli.settings_flags import settings_flags
 from reflexive_dsge.cli.stopping import if_stopped, whole_or_partial
-from reflexive_dsge.cli.terminal import DECILE_LABELS, inert, print_json, print_table, remark
+from reflexive_dsge.cli.terminal import (
+    DECILE_LABELS,
+    inert,
+    print_json,
+    print_table,
+    print_title,
+    remark,
+)
 from reflexive_dsge.core.run_length import DEFAULT_STEPS
 from reflexive_dsge.store.output import remove
 from reflexive_dsge.utils.errors import InputError
@@ -221,8 +228,7 @@ def _print_summary(result: Run, title: str | None) -> None:
     def estimate(name: str, spec: str) -> str:
         return f"{summary[name]:{spec}} ± {summary[f'{name}_error']:{spec}}"
 
-    if title:
-        print(inert(title))
+    print_title(title)
     if summary.get("partial"):
         print(f"Partial: {summary['planned_steps']:,} steps were planned.")
     for change in summary.get("changes", []):
