@@ -53,11 +53,11 @@ def policy_forms(session: Session) -> list[Form]:
     start = {"name": "policy", "title": "A new policy", "fields": fields, "remark": remark}
     forms = [start | {"submit": button("Start policy", "policy")}]
     plan = session.plan
-    if plan.policy or (plan.fit is not None and plan.background):
+    if plan.settings.policy or (plan.fit is not None and plan.settings.background):
         items = [
             {"text": _dated(session, each)}
             | button("Stop" if session.can_stop(k) else "Remove", "stop", k)
-            for k, each in enumerate(plan.policy)
+            for k, each in enumerate(plan.settings.policy)
         ]
         buttons = [button("Scenario (TOML)", "download", "scenario", False)]
         buttons += [button("Try again", "what_if")] * ("what_if" in session.errors)

@@ -8,7 +8,6 @@ import pandas as pd
 import tomli_w
 
 from reflexive_dsge.core.columns import COLUMNS
-from reflexive_dsge.policy.scenario import Scenario
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.simulation.interventions.tables import to_table
@@ -49,7 +48,7 @@ def settings_file(session: Session, second: bool = False) -> Download:
 def scenario_file(session: Session) -> Download:
     """A file for `rdsge policy`, which measures from the policy's start in many pairs of runs."""
     plan = session.plan
-    first = min((each.start for each in plan.policy), default=session.time + 1)
+    first = min((each.start for each in plan.settings.policy), default=session.time + 1)
     steps = min(max(session.time, first - 1 + _STEPS_OF_POLICY), session.run.last_step)
     if plan.fit is not None:
         text = _what_if_toml(plan)
@@ -62,7 +61,7 @@ def scenario_file(session: Session) -> Download:
 
 def _what_if_toml(plan: Plan) -> str:
     """All that was done, by date. `rdsge policy`, which knows no history, refuses dates."""
-    tables, dates = list(map(to_table, plan.background + plan.policy)), plan.fit.data.dates
+    tables, dates = list(map(to_table, plan.settings.interventions())), plan.fit.data.dates
     for table in tables:
         for key in table.keys() & {"start", "end"}:
             table[key] = dates[min(table[key], len(dates)) - 1]
@@ -83,5 +82,5 @@ def _toml(plan: Plan, remarks: list[str], **changes: Any) -> str:
         remarks = ["This file does NOT repeat the run, which began from a fit or a stored run."]
     elif files:
         remarks = [*remarks, "Keep it in one folder with the files that it names."]
-    text = settings.to_toml(Scenario(settings, plan.policy, plan.background).measure_tables())
+    text = settings.to_toml()
     return "".join(f"# {line}\n" for line in remarks) + text

@@ -58,7 +58,7 @@ class Counterfactual(KeptResult["WhatIf"]):
 
     def _question(self) -> tuple[Any, ...]:
         plan = self._session.plan
-        return plan.fit, plan.background + plan.policy
+        return plan.fit, plan.settings.interventions()
 
     def _work_out(self) -> "WhatIf | None":
         fit, done = self._question()

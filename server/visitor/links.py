@@ -49,8 +49,8 @@ def write_link(plan: Plan, page: dict[str, Any]) -> str:
     if plan.chosen_contrast:
         values["contrast"] = ":".join(map(_text, plan.chosen_contrast))
     pairs = [(k, _text(v)) for k, v in (values | page).items() if v is not None and v is not False]
-    pairs += [("background", _spell(each)) for each in plan.background]
-    pairs += [("intervention", _spell(each)) for each in plan.policy]
+    pairs += [("background", _spell(each)) for each in plan.settings.background]
+    pairs += [("intervention", _spell(each)) for each in plan.settings.policy]
     return urlencode(pairs, safe=":,")
 
 
@@ -72,7 +72,8 @@ def read_link(link: str, opening: Plan) -> tuple[Plan, dict[str, Any]]:
     steps = whole_number("steps", values.pop("steps"), least=1) if "steps" in values else None
     plan = Plan.from_layers(values, chosen_contrast=contrast, surveys=opening.surveys)
     if past is not None:
-        plan = replace(plan, settings=opening.settings, past=past)
+        done = {name: getattr(plan.settings, name) for name in ("background", "policy")}
+        plan = replace(plan, settings=replace(opening.settings, **done), past=past)
     return plan.with_settings(steps=steps), page
 
 

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 from reflexive_dsge.core.parameters import symbol
 from reflexive_dsge.server.visitor.plan import Plan
@@ -43,12 +42,14 @@ class Lockstep:
         other = plan.second(own.economy)
         self.plan, self.trouble = plan, ""
         self._sides = [(own, plan), (second, other)]
-        self.baseline = (self.baseline or own.copy()) if plan.policy else None
+        self.baseline = (self.baseline or own.copy()) if plan.settings.policy else None
         if self.baseline is not None:
-            self._sides.append((self.baseline, replace(plan, policy=())))
+            self._sides.append((self.baseline, plan.with_settings(policy=())))
         for recording, its_plan in self._sides:
-            recording.events = _events(its_plan.background + its_plan.policy)
-            recording.count_from(self._fresh_counts(), {each.start for each in plan.policy})
+            recording.events = _events(its_plan.settings.interventions())
+            recording.count_from(
+                self._fresh_counts(), {each.start for each in plan.settings.policy}
+            )
         self._arm()
 
     def swap(self, old: TimedIntervention, new: TimedIntervention) -> None:
@@ -64,7 +65,7 @@ class Lockstep:
         """Take so many steps, or fewer if the time or the given shocks run out."""
         plan, until = self.plan, time.perf_counter() + seconds
         goal = min(self.time + steps, self.last_step)
-        starts = {each.start for each in plan.background + plan.policy}
+        starts = {each.start for each in plan.settings.interventions()}
         while (now := self.time) < goal and not self.trouble:
             stops = [step for start in starts for step in (start - 1, start) if step > now]
             count = int(min(goal, now + _STEPS_AT_ONCE, *stops)) - now
@@ -79,14 +80,14 @@ class Lockstep:
 
     def _fresh_counts(self) -> set[int]:
         """The steps in which the averages of all start again, so that they cover the same steps."""
-        afresh = {each.start for each in self.plan.background if isinstance(each, Change)}
+        afresh = {each.start for each in self.plan.settings.background if isinstance(each, Change)}
         if self.first_step:  # the second society may not have had the same past
             afresh.add(self.first_step + 1)
         return afresh
 
     def _arm(self) -> None:
         for recording, plan in self._sides:
-            due = (each for each in plan.background + plan.policy if _matters(each, self.time + 1))
+            due = (each for each in plan.settings.interventions() if _matters(each, self.time + 1))
             recording.economy.interventions = [*self._inherited, *due]
 
 
@@ -102,7 +103,7 @@ def _matters(measure: TimedIntervention, step: int) -> bool:
     return step <= last + 1  # one more, in which it is undone
 
 
-def _events(measures: tuple[TimedIntervention, ...]) -> list[Event]:
+def _events(measures: list[TimedIntervention]) -> list[Event]:
     """One for each step in which anything begins."""
     words: dict[int, list[str]] = {}
     for each in measures:

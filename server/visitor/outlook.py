@@ -70,7 +70,7 @@ class Outlook(KeptResult[Forecast]):
     def _start(self) -> Any:
         """A history to which nothing was done is forecast across its posterior."""
         session, plan = self._session, self._session.plan
-        if plan.fit is not None and session.at_end and not plan.background + plan.policy:
+        if plan.fit is not None and session.at_end and not plan.settings.interventions():
             return plan.fit
         economy = session.recordings[0].economy.copy()
         economy.set_parameters(session.params)

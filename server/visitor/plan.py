@@ -1,4 +1,4 @@
-"""All that decides a visitor's run. A link holds one, and so does a file of settings."""
+"""A run's `Settings`, and what the page adds to them. A link holds a plan."""
 
 import copy
 import math
@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters
-from reflexive_dsge.policy.scenario import Scenario
 from reflexive_dsge.server.visitor.sources import (
     FIXED_BY,
     Inputs,
@@ -19,9 +18,8 @@ from reflexive_dsge.server.visitor.sources import (
 )
 from reflexive_dsge.server.visitor.typed import with_value
 from reflexive_dsge.simulation.economy import Economy
-from reflexive_dsge.simulation.experiment import Experiment
 from reflexive_dsge.simulation.interventions.kinds import Change, TimedIntervention
-from reflexive_dsge.store.settings import Settings
+from reflexive_dsge.store.settings import INPUT_FILES, Settings
 from reflexive_dsge.utils.errors import InputError, suggest
 
 MOST_MEASURES = 200
@@ -42,10 +40,7 @@ Contrast = tuple[str, Any]
 @dataclass(frozen=True)
 class Plan:
     settings: Settings
-    """As they are at the start. `steps` is where the page opens."""
-    background: tuple[TimedIntervention, ...] = ()
-    """Hits and changes, which happen with or without the policy."""
-    policy: tuple[TimedIntervention, ...] = ()
+    """The run itself. Its `background` has the hits and changes, and it opens at `steps`."""
     chosen_contrast: Contrast | None = None
     past: Any = None
     """A fit whose history is played, or a run to go on from."""
@@ -53,18 +48,9 @@ class Plan:
     """The keywords with which `read_surveys` finds the countries on offer."""
 
     @classmethod
-    def of(cls, scenario: Scenario, **rest: Any) -> Self:
-        settings = scenario.settings
-        seeded = settings if settings.seed is not None else replace(settings, seed=1)
-        return cls(seeded, scenario.background, scenario.interventions, **rest)
-
-    @classmethod
     def from_layers(cls, *layers: Mapping[str, Any], **rest: Any) -> Self:
-        """From the keys of a scenario, or of a run, which may begin in a crisis."""
-        starts = [{k: v for k, v in each.items() if k == "from_crisis"} for each in layers]
-        others = [{k: v for k, v in each.items() if k != "from_crisis"} for each in layers]
-        plan = cls.of(Scenario.from_layers(*others), **rest)
-        return plan.with_settings(from_crisis=Settings.of_one_run(*starts).from_crisis)
+        """From the keys of a run or a scenario. The seed is 1 unless they give one."""
+        return cls(Settings.of_one_run({"seed": 1}, *layers), **rest)
 
     @property
     def seed(self) -> int:
@@ -93,7 +79,7 @@ class Plan:
     def params_at(self, step: float) -> Parameters:
         """After the changes up to this step, each of which is checked."""
         params = self.settings.params
-        changes = [each for each in self.background + self.policy if isinstance(each, Change)]
+        changes = [each for each in self.settings.interventions() if isinstance(each, Change)]
         for change in sorted(changes, key=lambda each: each.start):
             if change.start <= step:
                 params = params.replace(**change.parameters)
@@ -101,13 +87,13 @@ class Plan:
 
     def with_change(self, step: int, name: str, value: Any) -> Self:
         """One step has one `Change`, so that values that depend on each other change together."""
-        same = [m for m in self.background if isinstance(m, Change) and m.start == step]
+        same = [m for m in self.settings.background if isinstance(m, Change) and m.start == step]
         values = {k: v for each in same for k, v in each.parameters.items()} | {name: value}
         before = self.params_at(step - 1)
         values = {k: v for k, v in values.items() if v != getattr(before, k)}
-        rest = tuple(each for each in self.background if each not in same)
+        rest = tuple(each for each in self.settings.background if each not in same)
         change = (Change(start=step, parameters=values),) if values else ()
-        return replace(self, background=rest + change)
+        return self.with_settings(background=rest + change)
 
     def begin(self) -> tuple[Self, Inputs, Economy, Economy]:
         """Both societies at their start, and this plan with the size that its files give it."""
@@ -132,7 +118,7 @@ class Plan:
 
     def second(self, first: Economy) -> Self:
         """The plan of the second society. Making it checks the changes for both."""
-        if len(self.background + self.policy) > MOST_MEASURES:
+        if len(self.settings.interventions()) > MOST_MEASURES:
             raise InputError(
                 f"A run holds at most {MOST_MEASURES} hits, changes and policies. Press Reset."
             )
@@ -146,21 +132,17 @@ class Plan:
             refuse_fixed(settings, name)
             params = with_value(settings.params, name, value, first.population.society)
             background, policy = (
-                _apart_from(name, each) for each in (self.background, self.policy)
+                _apart_from(name, each) for each in (settings.background, settings.policy)
             )
-            second = replace(self, background=background, policy=policy)
-            second = replace(second, settings=replace(settings, params=params))
+            settings = replace(settings, params=params, background=background, policy=policy)
+            second = replace(self, settings=settings)
             second.params_at(math.inf)
         return second
 
     def _economy(self, inputs: Inputs) -> Economy:
-        experiment = Experiment(
-            inputs.params,
-            self.settings.burn_in,
-            shocks=inputs.shocks,
-            society=inputs.society,
-            start="crisis" if self.settings.from_crisis else None,
-        )
+        bare = replace(without(self.settings, *INPUT_FILES), params=inputs.params)
+        # `Lockstep` hands over each intervention when it is due.
+        experiment = bare.experiment(shocks=inputs.shocks, society=inputs.society, interventions=())
         return experiment.begin(self.seed)
 
 

@@ -152,7 +152,7 @@ class Session:
 
     def start_again(self, plan: Plan | None = None, **settings: Any) -> None:
         """A new run, with the present parameters and with nothing done to it yet."""
-        plan = replace(plan or self.plan, background=(), policy=(), past=None)
+        plan = replace(plan or self.plan, past=None).with_settings(background=(), policy=())
         if self.plan.past is not None:
             settings = {"title": None, "burn_in": None} | settings
         self._replace_run(plan.with_settings(**{"params": self.params, "steps": None} | settings))
@@ -206,8 +206,7 @@ class Session:
             if self.plan.past is None:
                 self.start_again()
             else:
-                untouched = replace(self.plan, background=(), policy=())
-                self._replace_run(untouched.with_settings(steps=None))
+                self._replace_run(self.plan.with_settings(background=(), policy=(), steps=None))
 
     def rewind(self) -> None:
         """Go back to the first step. All that was done will happen again."""
@@ -223,7 +222,9 @@ class Session:
             if self.at_end:
                 raise InputError("The history is at its end. Press Play, and hit it on the way.")
             hit = ForcedShock(size=size, start=self.time + 1)
-            self.run.follow(replace(self.plan, background=(*self.plan.background, hit)))
+            self.run.follow(
+                self.plan.with_settings(background=(*self.plan.settings.background, hit))
+            )
             self.advance(1)
 
     def start_policy(self, typed: Mapping[str, str]) -> None:
@@ -240,24 +241,26 @@ class Session:
                 raise InputError(
                     f"start = {measure.start:,} lies outside this run. Leave it empty."
                 )
-            if measure in self.plan.policy:
+            if measure in self.plan.settings.policy:
                 raise InputError("This very policy is in the run already.")
-            self._follow(replace(self.plan, policy=(*self.plan.policy, measure)), measure.start)
+            self._follow(
+                self.plan.with_settings(policy=(*self.plan.settings.policy, measure)), measure.start
+            )
 
     def stop_policy(self, number: int) -> None:
         """End a policy that has begun. One that has not, or has ended, is taken out of the run."""
         with self.attempt("policy"):
-            policy = list(self.plan.policy)
+            policy = list(self.plan.settings.policy)
             old = policy.pop(whole_number("policy", number, most=len(policy) - 1))
             if self.can_stop(number):
                 policy.insert(number, new := replace(old, end=self.time))
                 self.run.swap(old, new)
-                self.run.follow(replace(self.plan, policy=tuple(policy)))
+                self.run.follow(self.plan.with_settings(policy=tuple(policy)))
             else:
-                self._follow(replace(self.plan, policy=tuple(policy)), old.start)
+                self._follow(self.plan.with_settings(policy=tuple(policy)), old.start)
 
     def can_stop(self, number: int) -> bool:
-        measure = self.plan.policy[number]
+        measure = self.plan.settings.policy[number]
         return measure.start <= self.time < min(measure.end or self.time + 1, self.run.last_step)
 
     def select(self, typed: Any) -> None:

@@ -37,7 +37,8 @@ def inputs_for(settings: Settings) -> Inputs:
     """Visitors who ask for the same society share it."""
     params = settings.params
     shape = dict(zip(sorted(SOCIETY_PARAMETERS), society_key(params), strict=True))
-    found = _inputs(replace(settings, params=Parameters(**shape), steps=None, title=None))
+    read = {name: getattr(settings, name) for name in (*INPUT_FILES, "directed", "reading")}
+    found = _inputs(Settings(Parameters(**shape), seed=settings.seed, **read))
     if found.params.households != params.households:
         params = params.replace(households=found.params.households, degree=found.params.degree)
     return replace(found, params=params)
@@ -47,7 +48,7 @@ def inputs_for(settings: Settings) -> Inputs:
 def _inputs(settings: Settings) -> Inputs:
     params = settings.params
     asked = Parameters.model_construct(households=params.households, mean_skill=params.mean_skill)
-    read, understood, doubts = _read(replace(settings, params=asked, seed=None, burn_in=None))
+    read, understood, doubts = _read(replace(settings, params=asked, seed=None))
     assert settings.seed is not None
     skills, network = read.get("skills"), read.get("network")
     if skills is not None or network is not None:

@@ -133,7 +133,7 @@ def test_setting_a_value_to_itself_changes_nothing(session):
     models = session.models
     session.set_parameter("sigma", "1.0")
     session.set_parameter("households", "60")
-    assert not session.plan.background and session.models is models
+    assert not session.plan.settings.background and session.models is models
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ def _plan(start: Path | None, layers: list[dict[str, Any]], surveys: dict[str, A
             )
         plan = plan_from(start)
     else:
-        plan = Plan.from_layers(read_layer(start) if start else {}, *layers)
+        plan = Plan.from_layers(read_layer(start), *layers)
         check_size(plan.settings.params)
     plan = replace(plan, surveys=surveys)
     if surveys["files"] and not countries(plan).years:
