@@ -29,8 +29,11 @@ class Account(Protocol):
     def has_earnings(self) -> bool:
         """Whether the market has cleared since it decided, and it has yet to consume."""
 
+    def keeps(self, state: str) -> bool:
+        """Whether this `State` is kept here, and not in the household itself."""
+
     def read(self, name: str) -> float:
-        """One of the `LEGAL_RANGES`, or the `crisis_line`."""
+        """One of the `LEGAL_RANGES`, the `crisis_line`, or a state that is kept here."""
 
     def write(self, name: str, value: float) -> None:
         """Keep a value that is in its legal range, or refuse it."""
@@ -45,7 +48,10 @@ class Account(Protocol):
         """Hear that the wage is about to change."""
 
     def earnings(self) -> float:
-        """What the household can spend at the price that cleared the market."""
+        """The household's income at the price that cleared the market."""
+
+    def spending(self) -> float:
+        """What it consumes, which is its income unless some households plan otherwise."""
 
 
 class OwnAccount:
@@ -65,6 +71,9 @@ class OwnAccount:
     @property
     def has_earnings(self) -> bool:
         return self._decided_at is not None and not self.awaits_clearing
+
+    def keeps(self, state: str) -> bool:
+        return False
 
     def read(self, name: str) -> float:
         name = "c0" if name == "crisis_line" else name
@@ -98,6 +107,10 @@ class OwnAccount:
         if self.awaits_clearing:
             raise InputError(f"The market has not cleared since households decided. {_PHASES}")
         return self._income(self.household.propensity)
+
+    def spending(self) -> float:
+        income = self.earnings()
+        return float(self.household.market._spending.get(self.household, income))
 
     def _income(self, propensity: float) -> float:
         market = self.household.market

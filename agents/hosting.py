@@ -7,7 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.agents.household import Household, check_host_agent
+from reflexive_dsge.agents.household import Household, check_host_agent, household_maker
+from reflexive_dsge.agents.inheritance import NUMBERS
 from reflexive_dsge.agents.market import MARKET_PARAMETERS, Market, check_model, household_of
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters
@@ -30,7 +31,7 @@ def add_households(
     skills: SkillSource = None,
     shocks: ArrayLike | ShockLaw | None = None,
     behaviour: Behaviour | None = None,
-    household_class: Callable[..., Household] = Household,
+    household_class: Callable[..., Household] | str = Household,
     **parameters: Any,
 ) -> Market:
     """Give each agent a `household`, which stands where it stands, and return their market.
@@ -47,7 +48,8 @@ def add_households(
         skills: One for each of the agents, in their order. Those of a law are dealt at random.
         shocks, behaviour: As in `simulate`.
         household_class: Called as `(model, skill, c0, theta, market=..., host_agent=...)`. A
-            subclass of `Household` can then act on the state of `self.host_agent`.
+            subclass of `Household` can then act on the state of `self.host_agent`. The names
+            "memory", "habit" and "saver" stand for the classes that ship.
         **parameters: Those of the market, of the skill law, and of the rule for c0 and θ.
 
     >>> from mesa.examples import Schelling
@@ -57,8 +59,7 @@ def add_households(
     (None, None, True)
     """
     chosen = _check_agents(check_model(model), agents)
-    if not callable(household_class):
-        raise InputError("household_class must be a subclass of Household, or make one.")
+    make = household_maker(household_class)
     if unused := sorted(parameters.keys() & {*Parameters.model_fields} - _USABLE):
         raise InputError(f"{unused[0]} has no effect on the agents of a host model. Leave it out.")
     params = Parameters(households=len(chosen), degree=1, **parameters)
@@ -67,7 +68,7 @@ def add_households(
     market = _market_for(model, seed, shocks, parameters)
     try:
         for agent, each in zip(chosen, numbers, strict=True):
-            household_class(model, *each, market=market, host_agent=agent)
+            make(model, *each, market=market, host_agent=agent)
         households: list[Any] = [household_of(agent) for agent in chosen]
         if None in households:
             raise InputError("household_class must hand host_agent on to Household.")
@@ -109,7 +110,8 @@ def _draw_numbers(experiment: Experiment, seed: int) -> Iterable[tuple[float, ..
     ranks = people.rank_of
     if skills is None or callable(skills):  # agents are often made in the order of their places
         ranks = generator(seed, Stream.NETWORK).permutation(ranks)
-    return zip(*(values[ranks].tolist() for values in people.households[:3]), strict=True)
+    numbers = (getattr(people.households, name)[ranks].tolist() for name in NUMBERS)
+    return zip(*numbers, strict=True)
 
 
 def _market_for(model: Any, seed: int, shocks: Any, parameters: dict[str, Any]) -> Market:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self, overload
 
 from mesa import Agent
@@ -17,14 +18,18 @@ from reflexive_dsge.agents.inheritance import (
     named_by,
     takes_carried_keywords,
 )
+from reflexive_dsge.agents.last_step import LastStep
 from reflexive_dsge.agents.market import Market, Trader, check_model, household_of
 from reflexive_dsge.agents.spaces import agents_around, edge_weights, in_person, leave_space
+from reflexive_dsge.agents.subclasses import prepare, with_settings
+from reflexive_dsge.core.declarations import State, declared, plain
+from reflexive_dsge.simulation.household_kind import HouseholdKind, household_kind
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import real_number
 
 _WATCHED = frozenset(
     {"pos", "cell", "space", "neighbors", "model"}
-    | {"perceive", "respond", "step", "advance", "__class__"}
+    | {"perceive", "respond", "plan_spending", "after_spending", "step", "advance", "__class__"}
 )
 
 
@@ -32,7 +37,7 @@ def _checked(name: str, value: object) -> float:
     least, most = LEGAL_RANGES[name]
     if type(value) is float and least <= value <= most:
         return value
-    return real_number(name, value, least=least, most=most)
+    return real_number(name, plain(value), least=least, most=most)
 
 
 class _Number:
@@ -46,7 +51,10 @@ class _Number:
     @overload
     def __get__(self, household: Household, owner: type) -> float: ...
     def __get__(self, household: Household | None, owner: type) -> Self | float:
-        return self if household is None else household._account.read(self.name)
+        if household is None:
+            return self
+        is_yardstick = self.name == "c0" and household._judging
+        return household._account.read("crisis_line" if is_yardstick else self.name)
 
     def __set__(self, household: Household, value: float) -> None:
         household._account.write(self.name, _checked(self.name, value))
@@ -59,7 +67,11 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
 
     All households `step`, the market clears, and all `advance`. Leaving out a phase raises an
     error. A household starts with full confidence, and keeps its propensity if you do not `step`
-    it. Override `perceive` or `respond` to change how one behaves.
+    it.
+
+    To change how it behaves, override `perceive`, `respond`, `in_crisis`, `plan_spending` or
+    `after_spending`, and declare its numbers as `Setting`s and `State`s. Such a subclass is
+    compiled, and every tool takes it as `household_class`.
 
     Unless you list its `neighbors`, its place decides whom it watches:
 
@@ -97,10 +109,22 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
     consumption = _Number()
     cell: Any
     _hosts_methods: frozenset[str] = frozenset()
+    _states: tuple[str, ...] = ()
+    _own_names: frozenset[str] = frozenset()
+    _judging = False
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         cls._hosts_methods = join_host_classes(cls, Household)
+        prepare(cls)
+        cls._states = tuple(declared(cls, State))
+        own = (name for each in cls.__mro__ if each not in Household.__mro__ for name in vars(each))
+        cls._own_names = frozenset(own) - {*cls._states}
+
+    @classmethod
+    def using(cls, **settings: float) -> type[Self]:
+        """This class with other values for its `Setting`s."""
+        return with_settings(cls, settings)
 
     @takes_carried_keywords
     def __init__(
@@ -141,12 +165,7 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
 
     def perceive(self) -> float:
         """Its neighbours' mean consumption in the last step; its own if it has none."""
-        neighbors = list(self.neighbors)
-        if not neighbors:
-            return self.consumption
-        weights = edge_weights(self, neighbors)
-        seen = [weight * each.consumption for weight, each in zip(weights, neighbors, strict=True)]
-        return math.fsum(seen) / math.fsum(weights)
+        return self.mean_of_neighbors("consumption")
 
     def respond(self, seen: float) -> float:
         """The propensity F = ν_min + (ν_max − ν_min)·½·(1 + tanh θ(x − c0))."""
@@ -154,13 +173,30 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         confidence = (1 + math.tanh(self.theta * (seen - self.c0))) / 2
         return params.nu_min + (params.nu_max - params.nu_min) * confidence
 
+    def plan_spending(self, income: float) -> float:
+        """What it wants to consume. The market scales all wants so that they add up to output."""
+        return income
+
+    def after_spending(self, income: float) -> None:
+        """Called when `consumption` is known, so that it can bring its states up to date."""
+
+    def mean_of_neighbors(self, name: str = "consumption") -> float:
+        """Of "consumption" or a `State`, as the last step left it. With no neighbours, its own."""
+        neighbors = list(self.neighbors)
+        weights = edge_weights(self, neighbors)
+        return self._last_step().mean(self, name, neighbors, weights)
+
+    def mean_of_all(self, name: str = "consumption") -> float:
+        """The same over all households in its market, itself included."""
+        return self._last_step().mean_of_all(self, name)
+
     def step(self) -> None:
         """Decide. Consumption stays as it is, so the order of households does not matter."""
         super().step()
         self._decide()
 
     def advance(self) -> None:
-        """Consume what it earns, once the market has cleared: c = ω·F/(1 − α)."""
+        """Consume, once the market has cleared. Its income is ω·F/(1 − α)."""
         super().advance()
         # A host that has an `advance` of its own may call it before the market's step.
         if not ("advance" in self._hosts_methods and self._account.awaits_clearing):
@@ -208,7 +244,7 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         self._tell_market()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _WATCHED and "_account" in vars(self):
+        if (name in _WATCHED or name in self._own_names) and "_account" in vars(self):
             self._account.before_change(name, value)
         object.__setattr__(self, name, value)
 
@@ -218,10 +254,37 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
 
     def _decide(self) -> None:
         self._account.before_decision()
-        self.propensity = self.respond(self.perceive())
+        self.market._remember(self)
+        with self._turn():
+            self.propensity = self.respond(self.perceive())
 
     def _consume(self) -> None:
-        self.consumption = self._account.earnings()
+        income = self._account.earnings()
+        self.consumption = self._account.spending()
+        with self._turn():
+            self.after_spending(income)
+
+    def _want(self, income: float) -> float:
+        with self._turn():
+            return real_number("wanted spending", plain(self.plan_spending(income)), least=0)
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """While it acts, means are those of the last step, and a refusal names class and step."""
+        market = self.market
+        was_acting, market._acting = market._acting, True
+        try:
+            yield
+        except InputError as error:
+            error.args = (f"In step {market._step_number:,}, {type(self).__name__}: {error}",)
+            raise
+        finally:
+            market._acting = was_acting
+
+    def _last_step(self) -> LastStep:
+        market = self._market or getattr(self.model, "market", None)
+        acting = isinstance(market, Market) and market._acting
+        return market._past if market is not None and acting else LastStep()
 
     def _accompany(self, agent: Any, cell: Any, others: dict[str, Any]) -> None:
         """What `Agent.__init__` does, but the model hears nothing of it."""
@@ -240,6 +303,16 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         market = self._market or getattr(self.model, "market", None)
         if isinstance(market, Market):
             market._forget_boom()
+
+
+def household_maker(given: Any) -> Callable[..., Household]:
+    """What makes households, from a `household_class` as the user gives it."""
+    if isinstance(given, str | HouseholdKind):
+        given = household_kind(given).agent_class()
+    if not callable(given):
+        raise InputError("household_class must be a subclass of Household, or make one.")
+    maker: Callable[..., Household] = given
+    return maker
 
 
 def check_host_agent(model: Any, agent: Any) -> Any:

@@ -1,11 +1,14 @@
 """All that households need from the model that hosts them."""
 
 import math
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from reflexive_dsge.agents.attributes import expose_parameters
+from reflexive_dsge.agents.last_step import LastStep
 from reflexive_dsge.agents.weak import WeakAttribute
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import ShockLaw
@@ -13,7 +16,16 @@ from reflexive_dsge.core.shocks import LARGEST_SHOCK, Shocks
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.validation import real_number, whole_number
 
-MARKET_PARAMETERS = ("alpha", "nu_min", "nu_max", "sigma", "eta", "shock_law", "shock_tail")
+MARKET_PARAMETERS = (
+    "alpha",
+    "nu_min",
+    "nu_max",
+    "sigma",
+    "eta",
+    "shock_law",
+    "shock_tail",
+    "shock_process",
+)
 
 
 def check_model(model: Any) -> Any:
@@ -47,15 +59,21 @@ class Market:
         model: The Mesa model whose households trade here.
         seed: Gives the shocks that `simulate` has for it. By default drawn from `model.rng`.
         shocks: Your own series of ξ, or a `ShockLaw`.
-        **parameters: Any of `alpha`, `nu_min`, `nu_max`, `sigma`, `eta`, `shock_law` and
-            `shock_tail`. Each is also an attribute that can be set between steps.
+        **parameters: Any of `alpha`, `nu_min`, `nu_max`, `sigma`, `eta`, `shock_law`,
+            `shock_tail` and `shock_process`. Each is also an attribute that can be set between
+            steps.
     """
 
     if TYPE_CHECKING:  # Only the types of these values count. The properties are made below.
         alpha = nu_min = nu_max = sigma = eta = shock_tail = 0.0
-        shock_law = ""
+        shock_law = shock_process = ""
 
     _takes_host_agents = True
+    _output: float | None = None
+    _spending: Mapping[Any, float] = MappingProxyType({})  # empty while all spend their income
+    _past = LastStep()
+    _acting = False
+    _step_number = 1
 
     def __init__(
         self,
@@ -110,8 +128,10 @@ class Market:
 
     @property
     def output(self) -> float:
-        """Y: all that the households consume, which is all that the firm made."""
-        return math.fsum(each.consumption for each in self.households)
+        """Y: what the firm made at the latest clearing, which is all that households earned."""
+        if self._output is None:
+            return math.fsum(each.consumption for each in self.households)
+        return self._output
 
     @property
     def consumption(self) -> float:
@@ -120,13 +140,14 @@ class Market:
 
     @property
     def crisis_fraction(self) -> float:
-        """The share of households that consume less than their c0."""
-        return _mean([each.in_crisis for each in self.households])
+        """The share of households that are in crisis."""
+        return _mean(self._verdicts(self.households))
 
     def step(self) -> None:
         """All decide, unless their own `step` just did; the market clears; and all consume."""
         for each in self.households:
             if not each._account.awaits_clearing:
+                self._remember(each)
                 each._decide() if "step" in each._hosts_methods else each.step()
         self.clear()
         for each in self.households:
@@ -147,9 +168,48 @@ class Market:
         households = self.households
         for each in households:
             each._account.before_clearing()
+            self._remember(each)
         self._labour = _mean([each.skill * each.propensity for each in households])
         self._productivity = productivity
         self._time += 1
+        pay = self.wage(1.0) / (1 - self.alpha)
+        incomes = [pay * each.skill * each.propensity for each in households]
+        self._output = math.fsum(incomes)
+        self._spending = self._share_output(households, incomes)
+
+    def _share_output(
+        self, households: Sequence[Any], incomes: Sequence[float]
+    ) -> dict[Any, float]:
+        """What each consumes: all wants, scaled to the output. Empty if none makes plans."""
+        if not any(_overrides(each, "plan_spending") for each in households):
+            return {}
+        wants = [each._want(income) for each, income in zip(households, incomes, strict=True)]
+        output, wanted = math.fsum(incomes), math.fsum(wants)
+        if output and not wanted:
+            raise InputError(
+                f"In step {self._step_number:,}, no {type(households[0]).__name__} wants to spend "
+                "anything, but the economy as a whole cannot save. Let plan_spending return more."
+            )
+        scale = output / wanted if wanted else 0.0
+        return {each: want * scale for each, want in zip(households, wants, strict=True)}
+
+    def _remember(self, household: Any) -> None:
+        """Before a household acts, note what it might change and others may still want to see."""
+        if self._past.time != self.time:
+            self._past, self._step_number = LastStep(time=self.time), self.time + 1
+        changes_early = household._states or _overrides(household, "after_spending")
+        if changes_early and not self._past.is_noted:
+            self._past = LastStep(self.households, self.time)
+
+    def _verdicts(self, households: Sequence[Any]) -> list[bool]:
+        """Who is in crisis. If that depends on a mean over all, the mean is taken only once."""
+        if self._acting:
+            return [each.in_crisis for each in households]
+        past, self._past, self._acting = self._past, LastStep(), True
+        try:
+            return [each.in_crisis for each in households]
+        finally:
+            self._past, self._acting = past, False
 
     def _forget_boom(self) -> None:
         """Until the first clearing, Z follows households as they come, go and change."""
@@ -158,6 +218,10 @@ class Market:
 
 
 expose_parameters(Market, MARKET_PARAMETERS)
+
+
+def _overrides(household: Any, method: str) -> bool:
+    return method in household._own_names or method in vars(household)
 
 
 def _known(name: str) -> str:

@@ -4,8 +4,10 @@ import math
 from typing import Any
 
 from reflexive_dsge.agents.household import Household
+from reflexive_dsge.core.program import INCOME
 from reflexive_dsge.moved import with_new_attributes
 from reflexive_dsge.simulation.economy import Economy
+from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
 
 _RUN_BY_MODEL = (
@@ -65,6 +67,9 @@ class ArrayAccount:
     def has_earnings(self) -> bool:
         return "consumption" in (self.turn or ())
 
+    def keeps(self, state: str) -> bool:
+        return state in self.registry.economy.kind.states
+
     def read(self, name: str) -> float:
         if self.turn is not None and name in self.turn:
             return self.turn[name]
@@ -73,8 +78,7 @@ class ArrayAccount:
         return self.stored(name)
 
     def stored(self, name: str) -> float:
-        population = self.registry.economy.population
-        value: float = getattr(population.households, name).item(population.rank_of[self.number])
+        value: float = self._array(name).item(self.registry.economy.population.rank_of[self.number])
         return value
 
     def write(self, name: str, value: float) -> None:
@@ -86,8 +90,7 @@ class ArrayAccount:
         elif name == "consumption" and self.registry.in_turns:
             self._consume(value)
         else:
-            population = self.registry.economy.population
-            getattr(population.households, name)[population.rank_of[self.number]] = value
+            self._array(name)[self.registry.economy.population.rank_of[self.number]] = value
 
     def before_change(self, attribute: str, value: Any) -> None:
         if attribute in _WHY_FIXED:
@@ -106,9 +109,16 @@ class ArrayAccount:
         raise InputError(_RUN_BY_MODEL)
 
     def earnings(self) -> float:
+        return (self.turn or {}).get(INCOME, self.spending())
+
+    def spending(self) -> float:
         if not self.has_earnings:
             raise InputError(_RUN_BY_MODEL)
         return self.stored("consumption")
+
+    def _array(self, name: str) -> Floats:
+        population = self.registry.economy.population
+        return population.state(name) if self.keeps(name) else getattr(population.households, name)
 
     def _choose(self, propensity: float) -> None:
         if self.turn is None or "propensity" not in self.turn:
@@ -119,11 +129,11 @@ class ArrayAccount:
         self.turn.update(propensity=propensity, decided=True)
 
     def _consume(self, consumption: float) -> None:
-        if not (self.has_earnings and math.isclose(consumption, self.earnings(), rel_tol=1e-12)):
+        if not (self.has_earnings and math.isclose(consumption, self.spending(), rel_tol=1e-12)):
             raise InputError(
                 f"A household sets consumption = {consumption:g} during a step, but the market "
-                "clears only if all spend what they earn. Override respond, or set consumption "
-                "between steps."
+                "clears only if all spend what they earn. Override respond or plan_spending, or "
+                "set consumption between steps."
             )
         self.turn = {}
 

@@ -27,7 +27,7 @@ class EconomyAttributes:
         mixing = mean_skill = gini = mu = c0 = theta = beta1 = beta2 = sigma = eta = alpha = 0.0
         nu_min = nu_max = beta3 = gini_link = gini_reference = shock_tail = class_sigma = 0.0
         class_exponent = aspiration = status_weight = mobility = mobility_reach = 0.0
-        skill_law = shock_law = network_law = ""
+        skill_law = shock_law = shock_process = network_law = ""
         tail_index = minimum_share = Parameters().tail_index
         decile_shares = Parameters().decile_shares
 
@@ -37,6 +37,15 @@ class EconomyAttributes:
         global_crisis_probability = crisis_fraction = crisis_fraction_d1 = crisis_fraction_d2 = 0.0
         crisis_fraction_d3 = crisis_fraction_d4 = crisis_fraction_d5 = crisis_fraction_d6 = 0.0
         crisis_fraction_d7 = crisis_fraction_d8 = crisis_fraction_d9 = crisis_fraction_d10 = 0.0
+    else:
+
+        def __getattr__(self, name: str) -> Any:
+            """The means of the household's states, which are not known to the class."""
+            economy = vars(self).get("_economy")
+            columns = economy.kind.columns if hasattr(economy, "last_row") else ()
+            if name in columns:
+                return economy.last_row.item(columns.index(name))
+            return object.__getattribute__(self, name)
 
 
 def _column(place: int) -> property:

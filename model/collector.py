@@ -22,6 +22,8 @@ Reporters = Mapping[str, Any] | Iterable[str] | None
 class EconomyCollector(mesa.DataCollector):  # type: ignore[misc]
     """Has the columns of `run.series`, and then any that the user adds."""
 
+    _columns = COLUMNS
+
     def __init__(
         self,
         model_reporters: Reporters,
@@ -29,12 +31,14 @@ class EconomyCollector(mesa.DataCollector):  # type: ignore[misc]
         agenttype_reporters: Mapping[type, Reporters] | None,
         tables: Mapping[str, Iterable[str]] | None,
         batch: bool,
+        columns: tuple[str, ...] = COLUMNS,
     ) -> None:
+        self._columns = columns
         own = _by_name("model_reporters", model_reporters) | ({"run_seed": "seed"} if batch else {})
-        if taken := [name for name in own if name in COLUMNS]:
+        if taken := [name for name in own if name in columns]:
             raise InputError(f"model_reporters has {taken[0]!r}, which is built in. Rename it.")
         super().__init__(
-            {name: name for name in COLUMNS} | own,
+            {name: name for name in columns} | own,
             _of_agents("agent_reporters", agent_reporters),
             _by_type(agenttype_reporters),
             _check_tables(tables),
@@ -59,10 +63,10 @@ class EconomyCollector(mesa.DataCollector):  # type: ignore[misc]
         rows, everything = len(times), self.model_reporters
         self.steps.append(step)
         # Mesa would fetch and deep-copy each column on its own, at several times a step's cost.
-        series = map(self.model_vars.__getitem__, COLUMNS)
+        series = map(self.model_vars.__getitem__, self._columns)
         deque(map(list.append, series, model.economy.last_row.tolist()), 0)
-        if len(everything) > len(COLUMNS) or self.agent_reporters or self.agenttype_reporters:
-            own = list(everything)[len(COLUMNS) :]
+        if self.asks_the_model:
+            own = list(everything)[len(self._columns) :]
             self.model_reporters: dict[str, Any] = {name: everything[name] for name in own}
             try:
                 super().collect(model)
@@ -70,9 +74,22 @@ class EconomyCollector(mesa.DataCollector):  # type: ignore[misc]
                 self.model_reporters = everything
         times[rows:] = [time]
 
+    @property
+    def asks_the_model(self) -> bool:
+        """Whether it has reporters of the user's, which need the model as it stands at a step."""
+        own = len(self.model_reporters) > len(self._columns)
+        return bool(own or self.agent_reporters or self.agenttype_reporters)
+
+    def extend(self, steps: range, rows: Floats, time_ahead: float) -> None:
+        """Take the built-in columns of many steps at once. Mesa's time is `time_ahead` of each."""
+        self.steps += steps
+        collection_times(self).extend(step + time_ahead for step in steps)
+        for name, values in zip(self._columns, rows.T.tolist(), strict=True):
+            self.model_vars[name] += values
+
     def rows_through(self, step: int) -> Floats | None:
         """The built-in columns, if they were taken at every step up to this one."""
-        columns = [self.model_vars[name] for name in COLUMNS]
+        columns = [self.model_vars[name] for name in self._columns]
         whole = len(columns[0]) == step + 1 and self.steps == list(range(step + 1))
         return np.array(columns).T if whole else None
 

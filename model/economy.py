@@ -6,14 +6,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.agents.household import Household
+from reflexive_dsge.agents.household import Household, household_maker
 from reflexive_dsge.core.parameters import Parameters, check_parameters, overlay
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
 from reflexive_dsge.model.attributes import EconomyAttributes
 from reflexive_dsge.model.batch_run import BatchRun, SeedSavingSignature
 from reflexive_dsge.model.collector import EconomyCollector, Reporters
+from reflexive_dsge.model.compiling import founding_kind
 from reflexive_dsge.model.market import EconomyMarket
 from reflexive_dsge.model.overrides import Overriders
 from reflexive_dsge.model.recording import RecordingModel
@@ -22,11 +24,18 @@ from reflexive_dsge.model.seeding import replicate_seed, seed_from, unpack_scena
 from reflexive_dsge.moved import with_new_attributes
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.experiment import Experiment, economy_at
+from reflexive_dsge.simulation.history import History
+from reflexive_dsge.simulation.household_kind import HouseholdKind, HouseholdSource
+from reflexive_dsge.simulation.interventions.idle import is_built_in
 from reflexive_dsge.simulation.overview import run_overview
+from reflexive_dsge.simulation.record import steps_at_once
+from reflexive_dsge.simulation.simulate import take_steps
 from reflexive_dsge.simulation.start import Resumable, Start
 from reflexive_dsge.society.society import NetworkSource, SkillSource, Society
+from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.display import Overview, Summarised
 from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.interrupt import DeferredInterrupt
 from reflexive_dsge.utils.validation import whole_number
 
 _BYTES_PER_AGENT, _BYTES_PER_LINK = 2000, 250
@@ -54,13 +63,16 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
       edit to edges, places or skills reads the whole graph once.
     - While a `Campaign` acts, no household can come, go or change its skill.
 
-    **Subclasses of `Household`** may override `perceive`, `respond`, `step`, `advance` and the
-    property `neighbors`, in the class or on one agent. `respond` must return 0 or more, and `step`
-    may set `self.propensity`. `advance` must call `super().advance()`, so that all output is
-    consumed. They cannot redefine `skill`, `c0`, `theta`, `propensity`, `consumption`, `in_crisis`
-    or `market`. The model calls `step` and `advance` itself, so `model.agents.do("step")` raises.
-    Other kinds of agent may stand on the grid. Activate them in the `step` of your own subclass
-    of the model, beside `super().step()`.
+    **Subclasses of `Household`** are compiled if all households are of one class that can be. The
+    mean of each of its states is then an attribute and a column too. Otherwise those that differ
+    run in Python, and `is_compiled` is false. They may then also override `__init__`, `step`,
+    `advance` and the property `neighbors`, in the class or on one agent. `step` may set
+    `self.propensity`, and `advance` must call `super().advance()`, so that all output is consumed.
+    None can redefine `skill`, `c0`, `theta`, `propensity`, `consumption` or `market`.
+
+    The model calls `step` and `advance` itself, so `model.agents.do("step")` raises. Other kinds of
+    agent may stand on the grid. Activate them in the `step` of your own subclass of the model,
+    beside `super().step()`.
 
     **In `mesa.batch_run`**, give the seeds as `"seed"` or `"rng"` in `parameters`, or from Mesa 3.4
     on as `batch_run(rng=[...])`, but not in both places. With `iterations`, the first iteration
@@ -79,7 +91,8 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
         start: As in `simulate`. From a run or a model, it goes on with the same luck unless it is
             given a seed. Mesa's `steps` count from 0, and `economy.time` from the start's. A
             model hands over its numbers but not its agents, which `branch` and a pickle keep.
-        household_class: Called as `(model, skill, c0, theta)` to make each household.
+        household_class: As in `simulate`, or anything that makes a household when it is called as
+            `(model, skill, c0, theta)`. A keyword such as `"household.memory"` gives a setting.
         model_reporters: Further columns for the `DataCollector`, in any of Mesa's forms.
         agent_reporters: What to record of each agent, in Mesa's forms or as a list of attributes.
             By default nothing is. An agent that lacks an attribute gives None.
@@ -111,7 +124,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
         behaviour: Behaviour | None = None,
         interventions: Iterable[Intervention] = (),
         start: Start = None,
-        household_class: Callable[..., Household] = Household,
+        household_class: Callable[..., Household] | HouseholdSource = Household,
         model_reporters: Reporters = None,
         agent_reporters: Reporters = None,
         agenttype_reporters: Mapping[type, Reporters] | None = None,
@@ -130,25 +143,30 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             seed = replicate_seed(seed_from(seed, rng), batch.replicate)
         elif not (isinstance(start, Resumable) and seed is None and rng is None):
             seed = seed_from(seed, rng)
-        if not callable(household_class):
-            raise InputError("household_class must be a subclass of Household, or make one.")
-        self.datacollector = EconomyCollector(
-            model_reporters, agent_reporters, agenttype_reporters, tables, batch is not None
-        )
-        given = check_parameters(params).replace(**overlay(scenario_parameters, kwargs))
+        keywords = overlay(scenario_parameters, kwargs)
+        make = _with_settings(household_maker(household_class or Household), keywords)
+        given = check_parameters(params).replace(**keywords)
 
         def mesa_objects(households: int) -> dict[str, float]:
             each = _BYTES_PER_AGENT + given.degree * _BYTES_PER_LINK
             return {"Mesa's agents and graph (simulate needs neither)": households * each}
 
-        self._economy = Experiment(
-            given, burn_in, skills, network, shocks, society, behaviour, interventions, start
-        ).begin(seed, mesa_objects)
+        parts = burn_in, skills, network, shocks, society, behaviour, interventions, start
+        kind = household_class if isinstance(household_class, str) else None
+        if make is not Household:
+            kind = founding_kind(make)
+        self._economy = Experiment(given, *parts, kind).begin(seed, mesa_objects)
+        if not self.kind.is_paper and (kind is not None or make is Household):
+            make = self.kind.agent_class()  # a start may have brought the class, or its settings
+        reporters = model_reporters, agent_reporters, agenttype_reporters, tables
+        self.datacollector = EconomyCollector(*reporters, batch is not None, self.kind.columns)
         super().__init__(self._economy.seed)
         self._began_at = self._economy.time
         self._market, self._registry = EconomyMarket(self), HouseholdRegistry(self._economy)
         self._overriders, self._registered = Overriders(self._registry), 0
-        self._registry.found(self, household_class, in_the_boom=start is None)
+        self._registry.found(self, make, in_the_boom=start is None)
+        if not self._registry.households_changed:
+            self._overriders.describe(self._market, self._economy.last_row)
         self._record()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -157,18 +175,46 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
     def step(self) -> None:
         """All households decide, the market clears, and all consume."""
         self._take_up_edits()
+        self._overriders.keep_up()
         self._intervene()
-        decisions = self._overriders.decide()
-        self._economy.finish_step(decisions)  # the compiled step decides for all the others
-        self._overriders.consume()
+        self._overriders.finish_step(self._market)
         self._record()
+
+    def run_steps(self, count: int, history: History | None = None) -> Floats:
+        """Do what `count` calls of `step` would, and stop early if `running` turns false.
+
+        While `is_compiled` holds, the steps are taken in one piece, as fast as in `simulate`.
+
+        Args:
+            count: How many steps to take.
+            history: Takes the watched households' consumption at those of the steps that it keeps.
+
+        Returns:
+            A row for each step that was taken, in the order of `kind.columns`.
+        """
+        economy, count = self._economy, whole_number("count", count)
+        parts, last = [np.empty((0, len(self.kind.columns)))], economy.time + count
+        while economy.time < last and self.running:
+            if (steps := self._steps_at_once(last - economy.time)) > 1:
+                parts.append(self._take_steps(steps, history))
+                continue
+            before = economy.time
+            self.step()
+            if economy.time == before:  # a subclass's `step` left the economy alone this time
+                last -= 1
+                continue
+            parts.append(economy.last_row[np.newaxis].copy())
+            if history is not None:
+                history.note(economy.time, economy.population)
+        return np.concatenate(parts)
 
     def convert(
         self, households: Household | Iterable[Household], cls: type[Household], **keywords: Any
     ) -> list[Household]:
         """Replace households by `cls(model, skill, c0, theta, **keywords)`, and return those.
 
-        Each takes over the node, the `unique_id` and the past of the one that it replaces.
+        Each takes over the node, the `unique_id` and the past of the one that it replaces, with
+        the states that both have. `convert(model.agents, cls.using(...))` changes a setting.
         """
         olds = list(dict.fromkeys(households)) if isinstance(households, Iterable) else [households]
         if not all(each in self._registry.households for each in olds):
@@ -211,7 +257,26 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
                 "copy.deepcopy(model).",
                 stacklevel=2,
             )
-        return self._economy.copy()
+        if self._has_own_step:
+            warnings.warn(
+                f"{type(self).__name__} has a step of its own, but a start carries only the "
+                "economy, which goes on with the plain step. To keep yours, step "
+                "model.branch(seed) or copy.deepcopy(model).",
+                stacklevel=2,
+            )
+        economy = self._economy.copy()
+        economy.population.verdicts = None
+        return economy
+
+    @property
+    def kind(self) -> HouseholdKind:
+        """The household that is compiled, with its `settings`, `columns` and `equations()`."""
+        return self._economy.kind
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether `economy` is all there is to a step: no `step` or household runs in Python."""
+        return not (self._has_own_step or self._overriders.count())
 
     @property
     def params(self) -> Parameters:
@@ -265,7 +330,34 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             return Overview(name, {"State": "not built yet"})
         summary = economy.summary() if economy.time > economy.tally.burn_in else economy.facts()
         params = economy.params.model_copy(update={"households": economy.population.size})
-        return run_overview(name, params, summary)
+        return run_overview(name, params, summary, economy.kind)
+
+    @property
+    def _has_own_step(self) -> bool:
+        return type(self).step is not ReflexiveEconomy.step
+
+    def _steps_at_once(self, most: int) -> int:
+        economy = self._economy
+        in_python = not all(map(is_built_in, economy.interventions)) or self._batch is not None
+        if in_python or self._prepared_at == economy.time or not self._has_only_steps_ahead():
+            return 1
+        if economy.shocks.series is not None:
+            most = min(most, economy.shocks.series.size - economy.time)
+        return min(most, self._steps_before_collecting() or most) if self.is_compiled else 1
+
+    def _take_steps(self, count: int, history: History | None) -> Floats:
+        self._take_up_edits()
+        before = self._economy.time
+        try:
+            with DeferredInterrupt() as interrupt:
+                rows = take_steps(self._economy, min(count, steps_at_once(self._economy)), history)
+        finally:
+            self._count_steps(self._economy.time - before)
+            self._registry.follow_network()
+        self._record_many(rows)
+        if interrupt.requested:
+            raise KeyboardInterrupt
+        return rows
 
     def _take_up_edits(self) -> None:
         if len(self.agents) != self._registered:
@@ -281,3 +373,13 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             self._economy.prepare_step()
             self._prepared_at = self._economy.time
             self._registry.follow_network()
+
+
+def _with_settings(make: Any, keywords: dict[str, Any]) -> Callable[..., Household]:
+    """Take keywords such as "household.memory" out of the others, and give them to the class."""
+    named = [name for name in keywords if name.startswith("household.")]
+    if named and not hasattr(make, "using"):
+        raise InputError(f"{named[0]} needs a subclass of Household as household_class.")
+    settings = {name.removeprefix("household."): keywords.pop(name) for name in named}
+    maker: Callable[..., Household] = make.using(**settings) if settings else make
+    return maker

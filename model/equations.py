@@ -42,7 +42,10 @@ def sensitivity(skill: Floats, params: Parameters) -> Floats:
 
 
 def next_shock(shock: float, innovation: float, params: Parameters) -> float:
-    """ξ' = η·ξ + √(1 − η²)·σ·ε, for a standard normal ε. So ξ has the variance σ²."""
+    """ξ' = η·ξ + √(1 − η²)·σ·ε, for a standard normal ε. So ξ has the variance σ².
+
+    With `shock_process="growth"`, it is the change in ξ that follows this law.
+    """
     return float(params.eta * shock + np.sqrt(1 - params.eta**2) * params.sigma * innovation)
 
 

@@ -84,7 +84,9 @@ class SteadyModel(mesa.Model):  # type: ignore[misc]
 
     def __init__(self, seed: int) -> None:
         super().__init__(rng=seed)
-        if not hasattr(self, "_user_step"):
+        # Mesa 4 schedules the model's own `step`, and never looks at `_user_step` again.
+        bypasses_it = hasattr(self, "_default_schedule") and not hasattr(self, "_do_step")
+        if bypasses_it or not hasattr(self, "_user_step"):
             _warn(_CLOCK)
         self._user_step = self._step_or_stand_still
         self._ids_given, self._mesa_keeps_time = 0, hasattr(self, "time")
@@ -95,6 +97,23 @@ class SteadyModel(mesa.Model):  # type: ignore[misc]
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self._ids_given += 1
         agent.unique_id = self._ids_given
+
+    def _has_only_steps_ahead(self) -> bool:
+        """Whether Mesa would do nothing in the coming steps but call `step`."""
+        if not hasattr(self, "schedule_event"):
+            return True
+        event = getattr(getattr(self, "_default_schedule", None), "_current_event", None)
+        is_next = event is not None and event.time == self.time + 1
+        return is_next and len(self._event_list) == 1
+
+    def _count_steps(self, count: int) -> None:
+        """Move Mesa's clock on by steps that were taken without it."""
+        self.steps += count
+        if self._mesa_keeps_time:
+            self.time += count
+        if hasattr(self, "schedule_event"):
+            self._default_schedule._current_event.cancel()
+            self._default_schedule._schedule_next(self.time + 1)
 
     def _step_or_stand_still(self, *args: Any, **kwargs: Any) -> None:
         before = self.economy.time

@@ -3,7 +3,7 @@
 from typing import Any
 
 from reflexive_dsge.agents.market import Market
-from reflexive_dsge.core.columns import EFFECTIVE_LABOUR, PRODUCTIVITY
+from reflexive_dsge.core.columns import EFFECTIVE_LABOUR, OUTPUT, PRODUCTIVITY
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.utils.errors import InputError
 
@@ -12,6 +12,7 @@ class EconomyMarket(Market):
     """A view of the compiled economy, which does the clearing."""
 
     _takes_host_agents = False
+    _unrecorded_steps = 0  # 1 while households in Python spend, after the market has cleared
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -27,7 +28,7 @@ class EconomyMarket(Market):
 
     @property
     def time(self) -> int:
-        return int(self.model.economy.time)
+        return int(self.model.economy.time) + self._unrecorded_steps
 
     @property
     def productivity(self) -> float:
@@ -36,6 +37,10 @@ class EconomyMarket(Market):
     @property
     def effective_labour(self) -> float:
         return float(self.model.economy.last_row[EFFECTIVE_LABOUR])
+
+    @property
+    def output(self) -> float:
+        return float(self.model.economy.last_row[OUTPUT])
 
     def step(self) -> None:
         self.clear()

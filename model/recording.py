@@ -3,6 +3,8 @@
 import warnings
 from typing import Any
 
+import numpy as np
+
 from reflexive_dsge.model.batch_run import BatchRun
 from reflexive_dsge.model.collector import EconomyCollector
 from reflexive_dsge.model.internals import SteadyModel, is_stepped_by_batch_run
@@ -44,6 +46,25 @@ class RecordingModel(SteadyModel):
                 self.datacollector.collect(self)
             else:
                 self._collect_in_users_own()
+
+    def _steps_before_collecting(self) -> int | None:
+        """How many steps may be taken at once, if a reporter of the user's sets a limit."""
+        collector = self.datacollector
+        is_ours = isinstance(collector, EconomyCollector)
+        if not self.collect or (is_ours and not collector.asks_the_model):
+            return None
+        return self.collect - self._steps_taken % self.collect
+
+    def _record_many(self, rows: Floats) -> None:
+        """`_record` for steps that were taken at once, the last of which has just ended."""
+        if self.collect and self._steps_before_collecting() is None:
+            before = self._steps_taken - len(rows)
+            steps = range(
+                before + self.collect - before % self.collect, self._steps_taken, self.collect
+            )
+            ahead = getattr(self, "time", self.steps) - self.steps
+            self.datacollector.extend(steps, rows[np.array(steps, int) - before - 1], ahead)
+        self._record()
 
     def _after_step(self) -> None:
         """A subclass's `step` has returned too, and may have ended the run."""

@@ -47,6 +47,7 @@ class HouseholdRegistry(PendingEdits):
             self.expect_new_ranking()
         account = OwnAccount(household)
         account.values = {name: household._account.read(name) for name in LEGAL_RANGES}
+        vars(household).update({name: getattr(household, name) for name in self._kept(household)})
         household._account = account
         leave_space(household)
         del self.households[household]
@@ -55,7 +56,8 @@ class HouseholdRegistry(PendingEdits):
     def found(self, model: Any, make: Callable[..., Household], in_the_boom: bool) -> None:
         """Make a household for each place in the arrays, in the order of their numbers."""
         population, founders = self.economy.population, []
-        columns = [values[population.rank_of].tolist() for values in population.households[:5]]
+        arrays = (getattr(population.households, name) for name in LEGAL_RANGES)
+        columns = [values[population.rank_of].tolist() for values in arrays]
         for skill, c0, theta, propensity, consumption in zip(*columns, strict=True):
             past = {"propensity": propensity, "consumption": consumption}
             self._inherited = {} if in_the_boom else past
@@ -86,7 +88,12 @@ class HouseholdRegistry(PendingEdits):
         finally:
             self._inherited = None
         new.unique_id = old.unique_id
+        for name in {*new._states} - vars(new).keys() & vars(old).keys() & {*old._states}:
+            vars(new)[name] = vars(old)[name]
+        unstarted = [name for name in self._kept(new) if name not in vars(new)]
         self._open_account(new, number)
+        for name in unstarted:
+            setattr(new, name, getattr(type(new), name).first_value(new))
         return new
 
     def take_up_edits(self) -> None:
@@ -118,7 +125,7 @@ class HouseholdRegistry(PendingEdits):
             self.take_up_edits()
             if params.households == stated.households:
                 params = _resized(params, economy.params.households)
-        c0, theta = economy.population.households[1:3]
+        c0, theta = economy.population.households.c0, economy.population.households.theta
         kept = np.array([c0, theta])
         try:
             economy.population.set_behaviour(economy.params, economy.behaviour)
@@ -138,6 +145,12 @@ class HouseholdRegistry(PendingEdits):
         for name, value in own.values.items():
             if value != account.stored(name):
                 account.write(name, value)
+        for name in vars(household).keys() & {*self._kept(household)}:
+            account.write(name, vars(household).pop(name))
+
+    def _kept(self, household: Household) -> list[str]:
+        """Those of its states that have a row in the arrays."""
+        return [name for name in household._states if name in self.economy.kind.states]
 
     def _household_at(self) -> dict[Hashable, Household]:
         found: dict[Hashable, Household] = {}
@@ -168,10 +181,16 @@ class HouseholdRegistry(PendingEdits):
             population.hold_crisis_line()
         for name in ("crisis_line", "c0", "theta"):
             getattr(population.households, name)[:] = values[name][population.household_at]
+        population.set_kind(before.kind, economy.params)
+        for name, row in zip(before.kind.states, population.states, strict=True):
+            own = [getattr(each, name) if name in each._states else 0.0 for each in households]
+            row[:] = np.array(own)[population.household_at]
         economy.params = _resized(economy.params, len(households))
         economy.population = population
         for number, household in enumerate(households):
             household._account = ArrayAccount(self, number)
+            for name in self._kept(household):
+                vars(household).pop(name, None)
         self.new_skills.clear()
         self.households_changed = False
 

@@ -1,7 +1,10 @@
 # The public names. `__init__.py` reads this list, and loads each on first use.
+from .agents.habit import HabitHousehold as HabitHousehold
 from .agents.hosting import add_households as add_households
 from .agents.household import Household as Household
 from .agents.market import Market as Market
+from .agents.memory import MemoryHousehold as MemoryHousehold
+from .agents.saver import SavingHousehold as SavingHousehold
 from .analysis.comparisons import best_settings as best_settings
 from .analysis.comparisons import policy_effects as policy_effects
 from .analysis.critical import critical_sigma as critical_sigma
@@ -19,6 +22,8 @@ from .batch.storage.rows import row_parameters as row_parameters
 from .batch.sweep import SweepError as SweepError
 from .batch.sweep import run_study as run_study
 from .batch.sweep import sweep as sweep
+from .core.declarations import Setting as Setting
+from .core.declarations import State as State
 from .core.parameters import Parameters as Parameters
 from .core.presets import PRESETS as PRESETS
 from .core.presets import preset as preset
@@ -43,6 +48,7 @@ from .forecasting.impulses import impulse_responses as impulse_responses
 from .forecasting.inflation import inflation as inflation
 from .forecasting.result import Forecast as Forecast
 from .forecasting.store import load_forecast as load_forecast
+from .model.compiling import SlowHouseholdWarning as SlowHouseholdWarning
 from .model.economy import ReflexiveEconomy as ReflexiveEconomy
 from .policy.evaluation import evaluate_policy as evaluate_policy
 from .policy.scenario import read_scenario as read_scenario

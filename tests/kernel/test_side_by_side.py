@@ -23,7 +23,7 @@ def test_paths_are_those_of_simulate_through_a_change_of_policy(paths):
     ]
     rows = np.zeros((paths, 9, len(COLUMNS)))
     ends = [
-        end.copy() for end in run_paths(runs[0].history.consumption[0], stretches, shocks, rows)
+        end.copy() for (end,) in run_paths(runs[0].history.consumption[:1], stretches, shocks, rows)
     ]
     assert_array_equal(ends, [run.history.consumption[-1] for run in runs])
     stepped = [name != "global_crisis_probability" for name in COLUMNS]

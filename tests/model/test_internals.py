@@ -95,6 +95,20 @@ def test_a_model_that_wraps_its_step_in_another_way_warns_and_runs(monkeypatch, 
     assert run(model, 3).equals(expected)
 
 
+def test_a_model_that_schedules_its_step_directly_warns(monkeypatch, economy):
+    """As Mesa 4 does, which still sets `_user_step`."""
+    plain = mesa.Model.__init__
+
+    def with_a_schedule(model, **keywords):
+        plain(model, **keywords)
+        vars(model).setdefault("_default_schedule", object())
+        monkeypatch.delattr(mesa.Model, "_do_step", raising=False)
+
+    monkeypatch.setattr(mesa.Model, "__init__", with_a_schedule)
+    with pytest.warns(RuntimeWarning, match="miscount its steps"):
+        economy()
+
+
 @pytest.mark.skipif(not hasattr(mesa.Model, "schedule_event"), reason="this Mesa has no events")
 def test_an_unknown_schedule_warns_and_does_not_hide_the_error(economy):
     model = economy(shocks=[0.1])

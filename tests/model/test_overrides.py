@@ -162,8 +162,10 @@ def test_driving_households_by_hand_is_refused(method, economy):
     [
         ({"c0": 0.9}, "redefines c0"),
         ({"skill": property(lambda self: 1.0)}, "redefines skill"),
-        ({"in_crisis": property(lambda self: True)}, "redefines in_crisis"),
-        ({"respond": lambda self, seen: float("nan")}, "propensity = nan"),
+        (
+            {"respond": lambda self, seen: float("nan")},
+            "step 1, Odd chose a propensity that is negative or not",
+        ),
         ({"respond": lambda self, seen: None}, "propensity = None"),
         ({"respond": lambda self, seen: 0}, "no wage"),
         ({"step": lambda self: setattr(self, "consumption", 1)}, "spend what they earn"),

@@ -1,8 +1,10 @@
 """What is recorded at each step, and how households are grouped into deciles."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from reflexive_dsge.utils.arrays import Integers
+from reflexive_dsge.utils.arrays import Flags, Floats, Integers
 
 DECILES = 10
 GLOBAL_CRISIS_LEVEL = 0.8
@@ -46,3 +48,8 @@ def decile_bounds(households: int) -> Integers:
     With fewer than ten households some are empty, and report the next one that is not.
     """
     return np.arange(DECILES + 1) * households // DECILES
+
+
+def decile_means(by_rank: Floats | Flags) -> Floats:
+    bounds = pairwise(decile_bounds(by_rank.size))
+    return np.array([by_rank[low : max(high, low + 1)].mean() for low, high in bounds])

@@ -10,12 +10,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.core.columns import COLUMNS, CONSUMPTION, DECILES, SHOCK
+from reflexive_dsge.core.columns import CONSUMPTION, DECILES, SHOCK
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import Behaviour
 from reflexive_dsge.kernel.state import State
-from reflexive_dsge.kernel.step import clear_market, consume, count_crises, decide
+from reflexive_dsge.kernel.step import clear_market, decide, settle
 from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.simulation.faults import check_rows
+from reflexive_dsge.simulation.household_kind import HouseholdSource
 from reflexive_dsge.society.society import NetworkSource, SkillSource, Society
 from reflexive_dsge.utils.arrays import Floats, float_vector
 from reflexive_dsge.utils.compiler import compiled
@@ -35,6 +37,7 @@ def recover_shocks(
     network: NetworkSource = None,
     society: Society | None = None,
     behaviour: Behaviour | None = None,
+    household_class: HouseholdSource = None,
 ) -> Floats:
     """The shocks ξ under which `simulate` gives this path of mean consumption.
 
@@ -52,10 +55,13 @@ def recover_shocks(
     drawn = any(part is None or callable(part) for part in (skills, network))
     if seed is None and society is None and drawn:
         raise InputError("The shocks depend on the skills and the network. Give the run's seed.")
-    experiment = Experiment(params, None, skills, network, None, society, behaviour)
+    experiment = Experiment(
+        params, None, skills, network, None, society, behaviour, household_class=household_class
+    )
     economy = experiment.begin(0 if seed is None else whole_number("seed", seed))
-    rows = np.zeros((means.size, len(COLUMNS)))
+    rows = np.zeros((means.size, len(economy.kind.columns)))
     follow(economy.state, means, rows)
+    check_rows(economy.kind, rows, 1)
     return rows[:, SHOCK].copy()
 
 
@@ -78,11 +84,8 @@ def follow(state: State, means: Floats, rows: Floats) -> None:
 
 @compiled
 def _follow(state: State, means: Floats, paid_alike: Floats, rows: Floats) -> None:
-    blocks = state.blocks.decile.size
     for t in range(means.size):
-        decide(state, 0, blocks)
+        decide(state, None)
         # With the market cleared under no shock, the shock is all that is missing from the mean.
         clear_market(state, 0.0, paid_alike, rows[t])
-        clear_market(state, math.log(means[t] / rows[t, CONSUMPTION]), paid_alike, rows[t])
-        consume(state, 0, blocks)
-        count_crises(state, rows[t])
+        settle(state, math.log(means[t] / rows[t, CONSUMPTION]), paid_alike, rows[t], None)

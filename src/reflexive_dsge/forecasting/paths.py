@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
-from reflexive_dsge.core.columns import COLUMNS, CRISIS_FRACTION, DECILES, GLOBAL_CRISIS_LEVEL
+from reflexive_dsge.core.columns import CRISIS_FRACTION, DECILES, GLOBAL_CRISIS_LEVEL
 from reflexive_dsge.core.parts import Intervention
 from reflexive_dsge.core.shocks import LARGEST_SHOCK, shocks_from
 from reflexive_dsge.forecasting.schedule import Schedule, coming_changes, follows_a_schedule
-from reflexive_dsge.kernel.side_by_side import run_paths
-from reflexive_dsge.kernel.state import Households
+from reflexive_dsge.kernel.side_by_side import carry_into, run_paths
 from reflexive_dsge.simulation.economy import Economy
+from reflexive_dsge.simulation.faults import check_rows
 from reflexive_dsge.simulation.interventions.ledger import Ledger
 from reflexive_dsge.simulation.interventions.timing import Timing
+from reflexive_dsge.simulation.population import Population
 from reflexive_dsge.utils.arrays import Flags, Floats, Integers
 from reflexive_dsge.utils.deadline import check_deadline
 from reflexive_dsge.utils.validation import whole_number
@@ -90,27 +91,24 @@ class PathSimulator:
         return bool(np.all(rows == rows[0]))
 
     def advance(self, luck: Draws) -> Floats:
-        """The record of each future and step, in the order of `COLUMNS`."""
-        rows = np.zeros((*luck.normals.shape[:2], len(COLUMNS)))
-        for _ in self._run(luck, rows):
+        """The record of each future and step, in the order of `economy.kind.columns`."""
+        rows = np.zeros((*luck.normals.shape[:2], len(self.economy.kind.columns)))
+        for _ in self._run(luck, rows, with_ends=False):
             check_deadline()
         return rows
 
     def depth(self, luck: Draws) -> Floats:
-        """How deep in a global crisis each future ends: −log of the 80% quantile of c/c0."""
-        rows = np.zeros((*luck.normals.shape[:2], len(COLUMNS)))
-        rank = math.floor(GLOBAL_CRISIS_LEVEL * self.economy.population.size + 1e-9)
-        quantiles = [
-            np.partition(end.consumption / np.maximum(end.crisis_line, 1e-100), rank)[rank]
-            for end in self._run(luck, rows)
-        ]
-        return -np.log(np.maximum(quantiles, 1e-300))
+        """How deep in a global crisis each future ends: the 80% quantile of `crisis_depth`."""
+        rows = np.zeros((*luck.normals.shape[:2], len(self.economy.kind.columns)))
+        deeper = math.floor(GLOBAL_CRISIS_LEVEL * self.economy.population.size + 1e-9)
+        return np.array([end.crisis_depth(deeper) for end in self._run(luck, rows, with_ends=True)])
 
-    def _run(self, luck: Draws, rows: Floats) -> Iterator[Households]:
-        """Fill each future's rows, and yield its households as they end."""
+    def _run(self, luck: Draws, rows: Floats, with_ends: bool) -> Iterator[Population]:
+        """Fill each future's rows. What is yielded is its population at the end, if `with_ends`."""
         economy, innovations = self.economy, self.innovations(luck.normals)
         if follows_a_schedule(economy):
-            yield from self._run_scheduled(innovations[..., 0], rows)
+            yield from self._run_scheduled(innovations[..., 0], rows, with_ends)
+            check_rows(economy.kind, rows, economy.time + 1)
             return
         between_steps = economy.interventions or economy.params.mobility
         for seed, draws, record in zip(luck.seeds.tolist(), innovations, rows, strict=True):
@@ -122,10 +120,12 @@ class PathSimulator:
             for stretch in record[:, np.newaxis] if between_steps else [record]:
                 future.prepare_step()
                 future.take_steps(stretch)
-            yield future.population.households
+            yield future.population
 
-    def _run_scheduled(self, innovations: Floats, rows: Floats) -> Iterator[Households]:
-        """The futures differ in ξ and consumption alone, so none needs a copy of the economy."""
+    def _run_scheduled(
+        self, innovations: Floats, rows: Floats, with_ends: bool
+    ) -> Iterator[Population]:
+        """The futures differ in ξ and the households' arrays alone, so none needs a whole copy."""
         params, steps = self.economy.params, rows.shape[1]
         if self._schedule is None or self._schedule.calm_shocks.size < steps:
             self._schedule = Schedule(self.economy, steps)
@@ -133,10 +133,12 @@ class PathSimulator:
         shocks = np.clip(shocks, -LARGEST_SHOCK, LARGEST_SHOCK)
 
         stretches = list(self._schedule.stretches(steps))
-        households = stretches[-1].state.households
-        now = self.economy.population.households.consumption
-        for consumption in run_paths(now, stretches, shocks, rows):
-            yield households._replace(consumption=consumption)
+        last, end = stretches[-1].state, copy.copy(self._schedule.population)
+        end.households, end.links = last.households, last.links
+        for carried in run_paths(self.economy.state.carried(), stretches, shocks, rows):
+            if with_ends:
+                carry_into(last, carried)
+            yield end
 
     def innovations(self, normals: Floats) -> Floats:
         """Each normal number becomes the innovation that is just as unlikely."""
@@ -159,7 +161,7 @@ def advance_each(worlds: Sequence[PathSimulator], which: Integers, luck: Draws) 
     """Future k is one of `worlds[which[k]]`."""
     if len(worlds) == 1:
         return worlds[0].advance(luck)
-    rows = np.empty((*luck.normals.shape[:2], len(COLUMNS)))
+    rows = np.empty((*luck.normals.shape[:2], len(worlds[0].economy.kind.columns)))
     for world in np.unique(which):
         rows[which == world] = worlds[world].advance(luck.of(which == world))
     return rows

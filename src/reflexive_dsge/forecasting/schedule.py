@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reflexive_dsge.core.columns import COLUMNS, DECILES
+from reflexive_dsge.core.columns import DECILES
 from reflexive_dsge.kernel.runner import NO_CLASS_SHOCKS
 from reflexive_dsge.kernel.side_by_side import Stretch
 from reflexive_dsge.kernel.state import State
@@ -40,8 +40,10 @@ class Schedule:
         self._factors = np.empty((steps, DECILES))
         self._states: dict[int, State] = {}
         calm = economy.branch(economy.seed)
+        self.population = calm.population
+        """It shares the arrays that the stretches carry."""
         calm.fix_innovations(np.zeros((steps, 1)))
-        step, rows = 0, np.zeros((1 if calm.interventions else steps, len(COLUMNS)))
+        step, rows = 0, np.zeros((1 if calm.interventions else steps, len(calm.kind.columns)))
 
         def note(state: State, shocks: Floats, class_factors: Floats, _rows: Floats) -> None:
             now = slice(step, step + len(rows))

@@ -57,13 +57,22 @@ def parted(builder: Any, lanes: Any) -> list[Any]:
     return [builder.extract_element(lanes, INT32(lane)) for lane in range(LANES)]
 
 
-def call_llvm(builder: Any, name: str, returns: Any, *operands: Any) -> Any:
+def call(builder: Any, name: str, returns: Any, *operands: Any) -> Any:
     kind = ir.FunctionType(returns, [operand.type for operand in operands])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
-    return builder.call(function, operands)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
 
 
-def _typed(emit: Callable[..., Any], *given: Any) -> Any:
+def call_llvm(builder: Any, name: str, returns: Any, *operands: Any) -> Any:
+    return call(builder, f"llvm.{name}", returns, *operands)
+
+
+def fused(builder: Any, left: Any, right: Any, rest: Any) -> Any:
+    """The instruction behind `multiply_add`. Each operand is lanes, or a Python float."""
+    operands = [DOUBLES(each) if isinstance(each, float) else each for each in (left, right, rest)]
+    return call_llvm(builder, "fmuladd.v8f64", DOUBLES, *operands)
+
+
+def typed(emit: Callable[..., Any], *given: Any) -> Any:
     """Lanes if any operand is lanes, and otherwise a float."""
     kinds = [kind if kind == lanes_type else types.float64 for kind in given]
 
@@ -76,7 +85,7 @@ def _typed(emit: Callable[..., Any], *given: Any) -> Any:
 
 
 def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Any:
-    return intrinsic(lambda _, left, right: _typed(emit, left, right))
+    return intrinsic(lambda _, left, right: typed(emit, left, right))
 
 
 def _define(operators: list[Any], instruction: str) -> None:
@@ -94,47 +103,34 @@ _define([operator.sub, operator.isub], "fsub")
 _define([operator.mul], "fmul")
 _define([operator.truediv], "fdiv")
 
-at_most = _lanewise(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 at_least = _lanewise(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
 one_if_below = _lanewise(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x.type(1), x.type(0)))
-
-
-def _scale(builder: Any, value: Any, exponent: Any) -> Any:
-    shifted = builder.shl(builder.bitcast(exponent, BITS), BITS([52] * LANES))
-    return builder.bitcast(builder.add(builder.bitcast(value, BITS), shifted), DOUBLES)
-
-
-ROUNDER = 1.5 * 2.0**52
-"""Adding this rounds a float to a whole number k, and leaves k in the sum's lowest bits."""
-
-times_power_of_two = _lanewise(_scale)
-"""(x, k + ROUNDER) → x·2^k for lanes, as long as the result is a normal float."""
 
 
 @intrinsic
 def multiply_add(_: Any, left: Any, right: Any, rest: Any) -> Any:
     """left·right + rest for lanes, rounded only once if the processor can."""
-    return _typed(lambda b, *x: call_llvm(b, "fmuladd.v8f64", DOUBLES, *x), left, right, rest)
+    return typed(fused, left, right, rest)
 
 
-def _one_by_one(name: str) -> Callable[..., Any]:
+def one_by_one(name: str) -> Callable[..., Any]:
     """The C library's function, since a vectorised one would round otherwise."""
 
     def emit(builder: Any, *operands: Any) -> Any:
         if operands[0].type != DOUBLES:
-            return call_llvm(builder, f"{name}.f64", ir.DoubleType(), *operands)
+            return call(builder, name, ir.DoubleType(), *operands)
         lanes = zip(*(parted(builder, operand) for operand in operands), strict=True)
         return joined(builder, [emit(builder, *lane) for lane in lanes])
 
     return emit
 
 
-power = _lanewise(_one_by_one("pow"))
+power = _lanewise(one_by_one("llvm.pow.f64"))
 
 
 @intrinsic
 def exp(_: Any, value: Any) -> Any:
-    return _typed(_one_by_one("exp"), value)
+    return typed(one_by_one("llvm.exp.f64"), value)
 
 
 @intrinsic

@@ -59,16 +59,21 @@ def _redistribute(state: State, earned: Floats) -> None:
 
 @compiled
 def count_crises(state: State, row: Floats) -> None:
-    blocks = state.blocks
-    in_decile = row[DECILE_CRISIS_FRACTION : DECILE_CRISIS_FRACTION + DECILES]
+    fraction = by_decile(state, state.blocks.in_crisis, row[DECILE_CRISIS_FRACTION:])
+    put(row, columns.CRISIS_FRACTION, fraction)
+
+
+@inlined
+def by_decile(state: State, sums: Floats, means: Floats) -> Number:
+    """From the blocks' sums, write each decile's mean, and return the mean of all."""
     for d in range(DECILES):
-        put(in_decile, d, 0.0)
-    in_all = constant(row, 0.0)
-    for block in range(blocks.decile.size):
-        add_to(in_decile, blocks.decile[block], get(blocks.in_crisis, block))
-        in_all += get(blocks.in_crisis, block)
-    _per_head(in_decile, state.deciles.size)
-    put(row, columns.CRISIS_FRACTION, in_all / state.households.skill.size)
+        put(means, d, 0.0)
+    in_all = constant(means, 0.0)
+    for block in range(state.blocks.decile.size):
+        add_to(means, state.blocks.decile[block], get(sums, block))
+        in_all += get(sums, block)
+    _per_head(means, state.deciles.size)
+    return in_all / state.households.skill.size
 
 
 @inlined

@@ -15,12 +15,11 @@ def run_steps(
     state: State, shocks: Floats, class_factors: Floats, rows: Floats, watch: Watch = NOBODY
 ) -> None:
     """Take a step for each shock, and record it in a row."""
-    step.run_steps(
-        state, shocks, class_factors, rows, watch, folds(state, class_factors, len(rows))
-    )
+    folded = folds(state, class_factors, len(rows))
+    step.run_steps(state, shocks, class_factors, rows, watch, folded, None)
 
 
 def folds(state: State, class_factors: Floats, steps: int) -> int:
     """Folded steps go in pairs, and a plain one must follow, since they lose the propensities."""
     paid_alike = class_factors is NO_CLASS_SHOCKS and not state.rules.transfers.size
-    return (steps - 1) // 2 * 2 if paid_alike else 0
+    return (steps - 1) // 2 * 2 if paid_alike and state.custom is None else 0

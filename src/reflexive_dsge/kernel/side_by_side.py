@@ -12,7 +12,8 @@ import numpy as np
 
 from reflexive_dsge.kernel import runner, step
 from reflexive_dsge.kernel.lanes import LANES
-from reflexive_dsge.kernel.state import Households, Rules, State
+from reflexive_dsge.kernel.passes import passes_side_by_side
+from reflexive_dsge.kernel.state import Custom, Households, Rules, State
 from reflexive_dsge.kernel.watch import NOBODY, Watch
 from reflexive_dsge.utils.arrays import Floats
 
@@ -25,6 +26,7 @@ LEAST_WORK = 50_000
 
 _LEAST_STRETCH = LEAST_WORK // 2  # between interventions, once the economies are set up
 _CACHE_LINE = 64
+_OF_EACH_ECONOMY = "c0", "theta", "propensity", "consumption"
 
 
 def stack(values: Sequence[Any] | Floats) -> Any:
@@ -38,23 +40,36 @@ def stack(values: Sequence[Any] | Floats) -> Any:
 
 
 def stacked(states: Sequence[State]) -> State:
-    """One state for the compiled step, from those of economies with the same skills and links."""
-    (first, links, blocks, deciles, _), people = states[0], [state.households for state in states]
-    _, *own, lines = zip(*people, strict=True)
-    c0, theta, propensity, consumption = map(stack, own)
-    line = c0 if all(each.crisis_line is each.c0 for each in people) else stack(lines)
+    """One state for the compiled step, from those of economies with one society and program."""
+    first, people = states[0], [state.households for state in states]
+    own = {name: stack([getattr(each, name) for each in people]) for name in _OF_EACH_ECONOMY}
+    held = any(each.crisis_line is not each.c0 for each in people)
+    line = stack([each.crisis_line for each in people]) if held else own["c0"]
     # A lane with no transfers gets noughts beside those that have some, which changes no bit.
     paid = max((state.rules.transfers for state in states), key=len)
     rules = [
-        own._replace(transfers=own.transfers if own.transfers.size else np.zeros_like(paid))
-        for *_, own in states
+        each if each.transfers.size else each._replace(transfers=np.zeros_like(paid))
+        for each in (state.rules for state in states)
     ]
+    blocks, deciles = first.blocks, first.deciles
     return State(
-        Households(first.skill, c0, theta, propensity, consumption, line),
-        links,
+        Households(first.households.skill, crisis_line=line, **own),
+        first.links,
         blocks._replace(labour=stack([blocks.labour]), in_crisis=stack([blocks.in_crisis])),
         deciles._replace(pay=stack([deciles.pay]), grant=stack([deciles.grant])),
         Rules(*map(stack, zip(*rules, strict=True))),
+        _stacked_custom([state.custom for state in states if state.custom is not None]),
+    )
+
+
+def _stacked_custom(customs: Sequence[Custom]) -> Custom | None:
+    if not customs:
+        return None
+    return customs[0]._replace(
+        passes=passes_side_by_side(customs[0].passes),
+        numbers=stack([each.numbers for each in customs]),
+        values=stack([each.values for each in customs]),
+        sums=stack([customs[0].sums]),
     )
 
 
@@ -73,7 +88,7 @@ def run_steps(
     state, watch, (records, by_lane) = stacked(states), _stacked(watches[0]), _room(*rows[0].shape)
     factors = stack(np.broadcast_arrays(*class_factors))
     folds = min(runner.folds(*own, len(rows[0])) for own in zip(states, class_factors, strict=True))
-    step.run_steps(state, stack(shocks), factors, by_lane, watch, folds)
+    step.run_steps(state, stack(shocks), factors, by_lane, watch, folds, None)
     shared = _written(state, watch)
     for lane, (own, own_rows, own_watch) in enumerate(zip(states, rows, watches, strict=True)):
         own_rows[:] = records[lane]
@@ -90,30 +105,37 @@ class Stretch(NamedTuple):
 
 
 def run_paths(
-    start: Floats, stretches: Sequence[Stretch], shocks: Floats, rows: Floats
-) -> Iterator[Floats]:
-    """From the consumption `start`, follow each row of `shocks`, and yield where that leads.
+    start: Sequence[Floats], stretches: Sequence[Stretch], shocks: Floats, rows: Floats
+) -> Iterator[Sequence[Floats]]:
+    """From `start`, follow each row of `shocks`, and yield where that leads.
 
-    Each path's record goes into `rows`. What is yielded holds only until the next is asked for.
+    Both are `State.carried`. Each path's record goes into `rows`. What is yielded holds only until
+    the next is asked for.
     """
-    spare = len(shocks) % LANES
+    spare, households = len(shocks) % LANES, start[0].size
     together = len(shocks) - spare * (spare < FEWEST_ECONOMIES)
-    if start.size * len(stretches) > 4 * MOST_HOUSEHOLDS or start.size > MOST_HOUSEHOLDS:
+    if households * len(stretches) > 4 * MOST_HOUSEHOLDS or households > MOST_HOUSEHOLDS:
         together = 0
     if together:
         yield from _paths_together(start, stretches, shocks[:together], rows[:together])
     for path, record in zip(shocks[together:], rows[together:], strict=True):
-        consumption = start
+        carried = start
         for state, during, class_factors in stretches:
-            state.households.consumption[:] = consumption
+            carried = carry_into(state, carried)
             runner.run_steps(state, path[during], class_factors, record[during])
-            consumption = state.households.consumption
-        yield consumption
+        yield carried
+
+
+def carry_into(state: State, carried: Sequence[Floats]) -> list[Floats]:
+    """Let a state go on from what another has carried. Returns its own such arrays."""
+    for own, given in zip(arrays := state.carried(), carried, strict=True):
+        own[:] = given
+    return arrays
 
 
 def _paths_together(
-    start: Floats, stretches: Sequence[Stretch], shocks: Floats, rows: Floats
-) -> Iterator[Floats]:
+    start: Sequence[Floats], stretches: Sequence[Stretch], shocks: Floats, rows: Floats
+) -> Iterator[Sequence[Floats]]:
     laid_out = [
         (
             stacked([state]),
@@ -123,16 +145,16 @@ def _paths_together(
         )
         for state, during, factors in stretches
     ]
-    begun, watch, (records, by_lane) = stack([start]), _stacked(NOBODY), _room(*rows.shape[1:])
+    begun, watch = [stack([each]) for each in start], _stacked(NOBODY)
+    records, by_lane = _room(*rows.shape[1:])
     for first in range(0, len(shocks), LANES):
-        paths, consumption = stack(shocks[first : first + LANES]), begun
+        paths, carried = stack(shocks[first : first + LANES]), begun
         for state, during, factors, folds in laid_out:
-            state.households.consumption[:] = consumption
-            step.run_steps(state, paths[during], factors, by_lane[during], watch, folds)
-            consumption = state.households.consumption
+            carried = carry_into(state, carried)
+            step.run_steps(state, paths[during], factors, by_lane[during], watch, folds, None)
         count = min(len(shocks) - first, LANES)
         rows[first : first + count] = records[:count]
-        yield from consumption.T[:count]
+        yield from ([each[..., lane] for each in carried] for lane in range(count))
 
 
 def _room(steps: int, columns: int) -> tuple[Floats, Floats]:
@@ -148,5 +170,7 @@ def _stacked(watch: Watch) -> Watch:
 
 
 def _written(state: State, watch: Watch) -> list[Any]:
-    households, _, blocks, deciles, _ = state
-    return [households.propensity, households.consumption, *blocks[2:], *deciles[1:], *watch[2:]]
+    blocks, deciles = state.blocks, state.deciles
+    market = blocks.labour, blocks.in_crisis, deciles.pay, deciles.grant
+    people = state.households.propensity, *state.carried()
+    return [*people, *market, watch.consumption, watch.in_crisis]

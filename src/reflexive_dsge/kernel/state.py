@@ -74,9 +74,44 @@ class Rules(NamedTuple):
     transfers: Floats  # [to, from]: share of a decile's earnings; no rows if there are none
 
 
+class Custom(NamedTuple):
+    """What the step needs for any household but the paper's. The constants below name the rows."""
+
+    passes: Integers  # the address of each pass over a block, or 0 if there is no need for it
+    watched: Integers  # the states whose mean among neighbours is read
+    numbers: Floats  # what all share: the market's numbers, the settings, and means over all
+    values: Floats  # [row, household]
+    sums: Floats  # [row, block]
+
+
+START, SUM, DECIDE, PLAN, SPEND, JUDGE, MEASURE_DEPTH, LOOK_BEFORE, LOOK_AFTER = range(9)
+"""Places in `Custom.passes`. The last two are flags: whether to take means at that point."""
+RESULT, CONSUMED, FIRST_STATE = range(3)
+"""Rows of `Custom.values` and `Custom.sums`, and places in `Custom.numbers`.
+
+- `values` has what a pass leaves for the next, the neighbours' mean consumption, the states, and
+  then the neighbours' mean of each watched state.
+- `sums` has the blocks' wanted spending, their consumption and their states.
+- `numbers` has the factor from wants to consumption, everyone's mean of consumption and of each
+  state, and then the market's numbers and the settings.
+"""
+
+
 class State(NamedTuple):
     households: Households
     links: Links
     blocks: Blocks
     deciles: Deciles
     rules: Rules
+    custom: Custom | None = None
+
+    def carried(self) -> list[Floats]:
+        """The arrays through which one step bears on the next."""
+        people, custom = self.households, self.custom
+        if custom is None:
+            return [people.consumption]
+        return [
+            people.consumption,
+            people.propensity,
+            custom.values[FIRST_STATE : len(custom.sums)],
+        ]

@@ -1,58 +1,143 @@
-"""The compiled step, for either layout. `model.equations.step` says the same in plain NumPy.
+"""The compiled step, for any household, layout and number of threads.
 
-Where all are paid alike, consumption is pay·z·F and need not be written out. A *folded* step stores
-z·F, and the next one multiplies as it reads, and counts who was in crisis. That saves a pass over
-the households, and changes no bit.
+`model.equations.step` says the same in plain NumPy, for the paper's household.
+
+Where that household is paid alike in all deciles, consumption is pay·z·F and need not be written
+out. A *folded* step stores z·F, and the next one multiplies as it reads, and counts who was in
+crisis. That saves a pass over the households, and changes no bit.
+
+Numba leaves out the branch for an argument that is None. So `custom` and `team` are handed down as
+arguments, and the paper's household on one thread pays for neither.
 """
 
+from reflexive_dsge.core.columns import OUTPUT
+from reflexive_dsge.kernel import custom as others
 from reflexive_dsge.kernel.households import choose, spend
-from reflexive_dsge.kernel.layout import constant, get
+from reflexive_dsge.kernel.layout import Number, constant, get
 from reflexive_dsge.kernel.market import clear_market, count_crises
-from reflexive_dsge.kernel.state import State
+from reflexive_dsge.kernel.state import Custom, State
+from reflexive_dsge.kernel.team import Team, leads, own_blocks, wait
 from reflexive_dsge.kernel.watch import Watch, note
 from reflexive_dsge.utils.arrays import Floats
-from reflexive_dsge.utils.compiler import compiled
+from reflexive_dsge.utils.compiler import compiled, inlined
 
-__all__ = ["clear_market", "consume", "count_crises", "decide", "run_steps"]
+__all__ = ["clear_market", "count_crises", "decide", "run_steps", "settle"]
 
 
 @compiled
 def run_steps(
-    state: State, shocks: Floats, class_factors: Floats, rows: Floats, watch: Watch, folds: int
+    state: State,
+    shocks: Floats,
+    class_factors: Floats,
+    rows: Floats,
+    watch: Watch,
+    folds: int,
+    team: Team | None,
 ) -> None:
     """Take a step for each shock. The first `folds` are folded: an even number, and not all."""
-    households, blocks, noted = state.households, state.blocks.decile.size, 0
-    before, now = households.consumption, households.propensity
-    unit = constant(before, 1.0)  # consumption is unit·before
-    for t in range(len(shocks)):
-        if t < folds:
-            for block in range(blocks):
-                choose(state, block, before, unit, now, True)
-            if t:
-                count_crises(state, rows[t - 1])
-        else:
-            decide(state, 0, blocks)
-        clear_market(state, get(shocks, t), class_factors[t % len(class_factors)], rows[t])
-        if t < folds:
+    noted = _run_folded(state, state.custom, shocks[:folds], class_factors[0], rows, watch, team)
+    for t in range(folds, len(shocks)):
+        decide(state, team)
+        settle(state, get(shocks, t), class_factors[t % len(class_factors)], rows[t], team)
+        if leads(team):
+            noted = note(state, watch, noted, t, state.households.consumption, constant(rows[t], 1))
+        wait(team)
+
+
+@inlined
+def decide(state: State, team: Team | None) -> None:
+    """Households look at the last step, and choose their propensity."""
+    _decide(state, state.custom, team)
+    wait(team)
+
+
+@inlined
+def settle(
+    state: State, shock: Number, class_factor: Floats, row: Floats, team: Team | None
+) -> None:
+    """The market clears, households consume, and the step is recorded."""
+    if leads(team):
+        clear_market(state, shock, class_factor, row)
+    wait(team)
+    _consume(state, state.custom, row, team)
+
+
+@compiled
+def decide_as_in_the_paper(state: State) -> None:
+    """`decide`, to be called from Python."""
+    decide(state, None)
+
+
+@compiled
+def settle_as_in_the_paper(state: State, shock: float, class_factor: Floats, row: Floats) -> None:
+    """`settle`, to be called from Python."""
+    settle(state, shock, class_factor, row, None)
+
+
+@inlined
+def _decide(state: State, custom: Custom | None, team: Team | None) -> None:
+    if custom is None:
+        before, now = state.households.consumption, state.households.propensity
+        _choose(state, before, constant(now, 1.0), now, False, team)
+    else:
+        others.decide(state, custom, team)
+
+
+@inlined
+def _consume(state: State, custom: Custom | None, row: Floats, team: Team | None) -> None:
+    if custom is None:
+        _spend(state, False, row, team)
+    else:
+        others.spend(state, custom, get(row, OUTPUT), team)
+        wait(team)
+        if leads(team):
+            others.record(state, custom, row)
+
+
+@inlined
+def _run_folded(
+    state: State,
+    custom: Custom | None,
+    shocks: Floats,
+    class_factor: Floats,
+    rows: Floats,
+    watch: Watch,
+    team: Team | None,
+) -> int:
+    """Two arrays take turns to hold z·F. Returns how many steps the watch has noted."""
+    noted = 0
+    if custom is None:
+        before, now = state.households.consumption, state.households.propensity
+        unit = constant(before, 1.0)  # consumption is unit·before
+        for t in range(len(shocks)):
+            _choose(state, before, unit, now, True, team)
+            wait(team)
+            if leads(team):
+                if t:
+                    count_crises(state, rows[t - 1])
+                clear_market(state, get(shocks, t), class_factor, rows[t])
+                noted = note(state, watch, noted, t, now, get(state.deciles.pay, 0))
+            wait(team)
             before, unit, now = now, get(state.deciles.pay, 0), before
-        if t >= folds - 1:
-            for block in range(blocks):
-                spend(state, block, t < folds)
-            count_crises(state, rows[t])
-            unit = constant(before, 1.0)
-        noted = note(watch, noted, t, households.crisis_line, before, unit)
+        if len(shocks):
+            _spend(state, True, rows[len(shocks) - 1], team)
+    return noted
 
 
 @compiled
-def decide(state: State, first_block: int, last_block: int) -> None:
-    """Households look at last step's consumption, and choose their propensity."""
-    before, now = state.households.consumption, state.households.propensity
-    for block in range(first_block, last_block):
-        choose(state, block, before, constant(now, 1.0), now, False)
+def _choose(
+    state: State, before: Floats, unit: Number, now: Floats, folded: bool, team: Team | None
+) -> None:
+    first, last = own_blocks(team, state.blocks.decile.size)
+    for block in range(first, last):
+        choose(state, block, before, unit, now, folded)
 
 
 @compiled
-def consume(state: State, first_block: int, last_block: int) -> None:
-    """Households spend what they earn, and are in crisis if that is below c0."""
-    for block in range(first_block, last_block):
-        spend(state, block, False)
+def _spend(state: State, folded: bool, row: Floats, team: Team | None) -> None:
+    first, last = own_blocks(team, state.blocks.decile.size)
+    for block in range(first, last):
+        spend(state, block, folded)
+    wait(team)
+    if leads(team):
+        count_crises(state, row)

@@ -1,44 +1,69 @@
-"""Sharing a step's blocks among threads. The compiled passes release the interpreter's lock."""
+"""Sharing each step's blocks among threads. The compiled step releases the interpreter's lock."""
 
-from collections.abc import Callable
+import ctypes
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle, pairwise
-from typing import Self
 
-from reflexive_dsge.kernel import step
+import numpy as np
+
+from reflexive_dsge.kernel import runner, step
 from reflexive_dsge.kernel.state import State
+from reflexive_dsge.kernel.team import APART, Team
+from reflexive_dsge.kernel.watch import NOBODY, Watch
 from reflexive_dsge.utils.arrays import Floats
 
-# With fewer households than this, waking a thread costs more than it saves.
+# With fewer households than this, waiting for a thread costs more than it saves.
 _HOUSEHOLDS_PER_THREAD = 50_000
 
 
 class StepThreads:
-    """The calling thread, and as many more as pay off. Use as a context manager."""
+    """The calling thread, and as many more as pay off."""
 
     def __init__(self, threads: int, households: int) -> None:
         self.size = max(min(threads, households // _HOUSEHOLDS_PER_THREAD), 1)
-        self._pool = ThreadPoolExecutor(self.size - 1) if self.size > 1 else None
 
-    def __enter__(self) -> Self:
-        return self
+    def run_steps(
+        self,
+        state: State,
+        shocks: Floats,
+        class_factors: Floats,
+        rows: Floats,
+        watch: Watch = NOBODY,
+    ) -> None:
+        """`runner.run_steps`, with the same bits."""
+        if self.size == 1:
+            runner.run_steps(state, shocks, class_factors, rows, watch)
+            return
+        waits, folds = (
+            np.zeros(APART * self.size, np.int64),
+            runner.folds(state, class_factors, len(rows)),
+        )
 
-    def __exit__(self, *_: object) -> None:
-        if self._pool is not None:
-            self._pool.shutdown()
+        def work(member: int) -> None:
+            try:
+                team = Team(member, self.size, waits, _give_way())
+                step.run_steps(state, shocks, class_factors, rows, watch, folds, team)
+            finally:
+                waits[APART * member] = _GONE
 
-    def run_steps(self, state: State, shocks: Floats, class_factors: Floats, rows: Floats) -> None:
-        for shock, class_factor, row in zip(shocks, cycle(class_factors), rows):
-            self._share(step.decide, state)
-            step.clear_market(state, shock, class_factor, row)
-            self._share(step.consume, state)
-            step.count_crises(state, row)
+        with ThreadPoolExecutor(self.size - 1) as pool:
+            try:
+                others = [pool.submit(work, member) for member in range(1, self.size)]
+            except BaseException:
+                waits[:] = _GONE
+                raise
+            work(0)
+        for other in others:
+            other.result()
 
-    def _share(self, work: Callable[[State, int, int], None], state: State) -> None:
-        """Run `work(state, first_block, last_block)` over all blocks, and wait for it."""
-        blocks = state.blocks.decile.size
-        own, *others = pairwise(k * blocks // self.size for k in range(self.size + 1))
-        pending = [self._pool.submit(work, state, *part) for part in others] if self._pool else []
-        work(state, *own)
-        for part in pending:
-            part.result()
+
+# Nobody waits for a thread that has failed, or that could not be started.
+_GONE = 2**62
+
+
+def _give_way() -> int:
+    if sys.platform == "win32":
+        function = ctypes.windll.kernel32.SwitchToThread
+    else:
+        function = ctypes.CDLL(None).sched_yield
+    return ctypes.cast(function, ctypes.c_void_p).value or 0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reflexive_dsge.core.mobility import Trades
-from reflexive_dsge.kernel.state import Households, Links, State
-from reflexive_dsge.kernel.step import clear_market, consume, count_crises, decide
+from reflexive_dsge.kernel.state import FIRST_STATE, Custom, Links, State
+from reflexive_dsge.kernel.step import decide, settle
 from reflexive_dsge.kernel.watch import Watch, note
 from reflexive_dsge.utils.arrays import Floats, Indices
 from reflexive_dsge.utils.compiler import compiled, inlined
@@ -34,27 +34,26 @@ def run_steps(
     trades: Trades,
 ) -> None:
     """Take a step for each shock, after its trades. The watch follows the households `watched`."""
-    households, blocks, noted = state.households, state.blocks.decile.size, 0
+    noted = 0
     for t in range(shocks.size):
-        trade(households, ranking, trades.pairs[trades.starts[t] : trades.starts[t + 1]])
-        decide(state, 0, blocks)
-        clear_market(state, shocks[t], class_factors[t % len(class_factors)], rows[t])
-        consume(state, 0, blocks)
-        count_crises(state, rows[t])
+        trade(state, ranking, trades.pairs[trades.starts[t] : trades.starts[t + 1]])
+        decide(state, None)
+        settle(state, shocks[t], class_factors[t % len(class_factors)], rows[t], None)
         if noted < watch.when.size and watch.when[noted] == t:
             for k in range(watched.size):
                 watch.ranks[k] = ranking.rank_of[watched[k]]
-            noted = note(watch, noted, t, households.crisis_line, households.consumption, 1.0)
+            noted = note(state, watch, noted, t, state.households.consumption, 1.0)
 
 
 @compiled
-def trade(households: Households, ranking: Ranking, pairs: Indices) -> None:
+def trade(state: State, ranking: Ranking, pairs: Indices) -> None:
     """z, c0 and θ stay with the rank."""
-    household_at, links = ranking.household_at, ranking.by_rank
+    households, household_at, links = state.households, ranking.household_at, ranking.by_rank
     for k in range(len(pairs)):
         one, other = pairs[k, 0], pairs[k, 1]
         _swap(households.consumption, one, other)
         _swap(households.propensity, one, other)
+        _swap_states(state.custom, one, other)
         _swap(household_at, one, other)
         ranking.rank_of[household_at[one]], ranking.rank_of[household_at[other]] = one, other
     if ranking.mutual and 0 < pairs.size * links.degree < household_at.size:
@@ -67,6 +66,13 @@ def trade(households: Households, ranking: Ranking, pairs: Indices) -> None:
     elif pairs.size:
         for each in range(household_at.size):
             _relink(ranking, np.uint32(each))
+
+
+@inlined
+def _swap_states(custom: Custom | None, one: int, other: int) -> None:
+    if custom is not None:
+        for row in range(FIRST_STATE, len(custom.sums)):
+            _swap(custom.values[row], one, other)
 
 
 @inlined

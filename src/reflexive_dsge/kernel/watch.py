@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reflexive_dsge.kernel.custom import run_for_all
 from reflexive_dsge.kernel.lanes import one_if_below
 from reflexive_dsge.kernel.layout import Number, get, put
+from reflexive_dsge.kernel.state import JUDGE, RESULT, Custom, State
 from reflexive_dsge.utils.arrays import Flags, Floats, Indices, Integers
 from reflexive_dsge.utils.compiler import inlined
 
@@ -25,12 +27,22 @@ NOBODY = Watch(
 
 
 @inlined
-def note(watch: Watch, noted: int, step: int, line: Floats, values: Floats, unit: Number) -> int:
+def note(state: State, watch: Watch, noted: int, step: int, values: Floats, unit: Number) -> int:
     """Write down unit·values if this is the next step to be kept. Returns how many have been."""
     if noted == watch.when.size or watch.when[noted] != step:
         return noted
     for k in range(watch.ranks.size):
         consumption = unit * get(values, watch.ranks[k])
+        line = get(state.households.crisis_line, watch.ranks[k])
         put(watch.consumption[noted], k, consumption)
-        put(watch.in_crisis[noted], k, one_if_below(consumption, get(line, watch.ranks[k])))
+        put(watch.in_crisis[noted], k, one_if_below(consumption, line))
+    _note_own_verdicts(state, state.custom, watch, noted)
     return noted + 1
+
+
+@inlined
+def _note_own_verdicts(state: State, custom: Custom | None, watch: Watch, noted: int) -> None:
+    if custom is not None:
+        run_for_all(state, custom, JUDGE)
+        for k in range(watch.ranks.size):
+            put(watch.in_crisis[noted], k, get(custom.values[RESULT], watch.ranks[k]))

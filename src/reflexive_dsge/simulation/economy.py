@@ -8,16 +8,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.core.columns import COLUMNS, DECILES
+from reflexive_dsge.core.columns import DECILES
 from reflexive_dsge.core.mobility import Trades, draw_trades
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters
 from reflexive_dsge.core.parts import Behaviour, Intervention
 from reflexive_dsge.core.seeds import Stream, generator
 from reflexive_dsge.core.shocks import ClassShocks, FixedDraws, Shocks
-from reflexive_dsge.kernel import step, trading
+from reflexive_dsge.kernel import custom, step, trading
 from reflexive_dsge.kernel.runner import NO_CLASS_SHOCKS, run_steps
 from reflexive_dsge.kernel.state import Rules, State
+from reflexive_dsge.kernel.threads import StepThreads
 from reflexive_dsge.kernel.watch import NOBODY, Watch
+from reflexive_dsge.simulation.faults import check_rows
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.simulation.population import BEHAVIOUR_PARAMETERS, Population
 from reflexive_dsge.simulation.summary import crisis_statistics
 from reflexive_dsge.simulation.tally import Tally
@@ -44,10 +47,11 @@ class Economy:
         burn_in: int | None = None,
         behaviour: Behaviour | None = None,
         interventions: Iterable[Intervention] = (),
+        kind: HouseholdKind = PAPER,
     ) -> None:
         self.params, self.seed, self.shocks = params, seed, shocks
         self.behaviour, self.interventions = behaviour, list(interventions)
-        self.tally = Tally(burn_in)
+        self.tally = Tally(burn_in, len(kind.columns))
         self.memory: dict[str, Any] = {}
         """What interventions remember of this run, so that one of them can serve many runs."""
         self._class_shocks = ClassShocks(seed)
@@ -57,8 +61,15 @@ class Economy:
         boom = np.broadcast_to(params.nu_max, society.skills.shape)
         self.population = Population(society, consumption=boom, propensity=boom)
         self.population.set_behaviour(params, behaviour)
-        self.last_row = self._settle(0.0, NO_CLASS_SHOCKS[0])
-        """The latest step's record, in the order of `COLUMNS`."""
+        self.population.set_kind(kind, params)
+        self.last_row: Floats
+        """The latest step's record, in the order of `kind.columns`."""
+        self.start_with(boom)
+
+    @property
+    def kind(self) -> HouseholdKind:
+        """The household's equations and settings."""
+        return self.population.kind
 
     @property
     def time(self) -> int:
@@ -66,7 +77,9 @@ class Economy:
 
     def summary(self) -> dict[str, Any]:
         """Statistics of the steps after the burn-in, and facts about the society as it began."""
-        return crisis_statistics(self.tally.sums(), self.params.eta) | self.facts()
+        return (
+            crisis_statistics(self.tally.sums(), self.params.eta, self.kind.columns) | self.facts()
+        )
 
     def facts(self) -> dict[str, Any]:
         """The part of the summary that is known even within the burn-in."""
@@ -111,6 +124,27 @@ class Economy:
         """Let step 0 be the one in which households, by rank, spend with these propensities."""
         self.population.households.propensity[:] = propensity
         self.last_row = self._settle(0.0, NO_CLASS_SHOCKS[0])
+        self.restart_from(self.population.households.consumption)
+
+    def restart_from(self, consumption: Floats) -> None:
+        """Give households this consumption, by rank, and let their states start anew from it."""
+        self.population.households.consumption[:] = consumption
+        if not self.kind.is_paper:
+            state = self.state
+            assert state.custom is not None
+            custom.start(state, state.custom)
+            custom.describe(state, state.custom, self.last_row)
+            check_rows(self.kind, self.last_row[np.newaxis], self.time)
+
+    def set_kind(self, kind: HouseholdKind) -> None:
+        """Carry on with other settings, or with other equations for the same states."""
+        if kind.states != self.kind.states:
+            theirs, ours = (", ".join(each.states) or "none" for each in (kind, self.kind))
+            raise InputError(
+                f"{kind.title} cannot go on from {self.kind.title}, which has other states "
+                f"({ours}, against {theirs}). Begin anew, perhaps from the last consumption."
+            )
+        self.population.set_kind(kind, self.params)
 
     def set_parameters(self, params: Parameters) -> None:
         """Carry on under other parameters. Those that fix the society cannot change."""
@@ -123,6 +157,7 @@ class Economy:
         if changed & BEHAVIOUR_PARAMETERS or (changed and self.behaviour is not None):
             self.population.set_behaviour(params, self.behaviour)
         self.params = params
+        self.set_kind(self.kind)
 
     def set_transfers(self, shares: Floats) -> None:
         """From now on `shares[to, from]` of one decile's earnings goes to another, per head."""
@@ -142,19 +177,41 @@ class Economy:
         """All that happens between steps: trades of skill, then interventions."""
         self.shocks.require(1)
         if self.params.mobility and (pairs := self._draw_trades(1).pairs).size:
-            trading.trade(self.population.households, self.population.ranking(), pairs)
+            trading.trade(self.state, self.population.ranking(), pairs)
+        constants = self.kind.constants if self.interventions else None
+        were_unchanged = constants is not None and constants.changed() is None
         for intervention in self.interventions:
             intervention.before_step(self)
+        if constants is not None and were_unchanged and (name := constants.changed()):
+            raise InputError(
+                f"An intervention changed {name}, which was compiled into {self.kind.title} as a "
+                "constant. Declare it as a State, and write to economy.population.state(name)."
+            )
 
-    def finish_step(self, decided: tuple[Integers, Floats] | None = None) -> Floats:
-        """The step after `prepare_step`. `decided` has ranks, and propensities chosen for them."""
-        if decided is None:
-            self.take_steps(np.empty((1, len(COLUMNS))))
-        else:
-            (shock,), (class_factor,) = self.draw_shocks(1)
-            step.decide(self.state, 0, self.population.blocks.decile.size)
+    def finish_step(
+        self,
+        decided: tuple[Integers, Floats] | None = None,
+        amend: Callable[[Floats], None] | None = None,
+    ) -> Floats:
+        """The step after `prepare_step`. The arguments are for households that run in Python.
+
+        `decided` has ranks, and the propensities chosen for them. All others decide as in the
+        paper. `amend` is called with the step's row once all have their income, before it is
+        recorded.
+        """
+        if decided is None and amend is None:
+            self.take_steps(np.empty((1, len(self.kind.columns))))
+            return self.last_row
+        (shock,), (class_factor,) = self.draw_shocks(1)
+        step.decide_as_in_the_paper(self.state._replace(custom=None))
+        if decided is not None:
             self.population.households.propensity[decided[0]] = decided[1]
-            self.record(self._settle(shock, class_factor)[np.newaxis])
+        self.last_row = row = self._settle(shock, class_factor)
+        try:
+            if amend is not None:
+                amend(row)
+        finally:
+            self.record(row[np.newaxis])
         return self.last_row
 
     def take_steps(self, rows: Floats, kernel: Kernel = run_steps) -> None:
@@ -171,9 +228,9 @@ class Economy:
         # A seed's numbers rest on a user's law being asked for one shock between trades.
         return 1 if self.shocks.law else int(1e6 / max(moves, 1)) + 1
 
-    def run_on(self, rows: Floats, watch: Watch = NOBODY) -> None:
+    def run_on(self, rows: Floats, watch: Watch = NOBODY, threads: int = 1) -> None:
         """`take_steps`, with the trades of skill that fall between them. No intervention acts."""
-        kernel: Kernel = partial(run_steps, watch=watch)
+        kernel: Kernel = partial(StepThreads(threads, self.population.size).run_steps, watch=watch)
         if self.params.mobility:
             ranking, trades = self.population.ranking(), self._draw_trades(len(rows))
             watched = ranking.household_at[watch.ranks]
@@ -185,9 +242,9 @@ class Economy:
     @property
     def state(self) -> State:
         """All that the step's equations read and write."""
-        people, params = self.population, self.params
+        params = self.params
         rules = Rules(params.nu_min, params.nu_max, params.alpha, self._transfers)
-        return State(people.households, people.links, people.blocks, people.deciles, rules)
+        return self.population.arrays(rules)
 
     def _draw_trades(self, steps: int) -> Trades:
         self._mobility_rng = self._mobility_rng or generator(self.seed, Stream.MOBILITY)
@@ -201,14 +258,13 @@ class Economy:
         return shocks, self._class_shocks.draw(steps, self.params, self.population.relative_skill)
 
     def _settle(self, shock: float, class_factor: Floats) -> Floats:
-        """With the propensities as they stand, the market clears and all consume."""
-        state, row = self.state, np.zeros(len(COLUMNS))
+        """With the propensities as they stand, the market clears and all spend their income."""
+        row = np.zeros(len(self.kind.columns))
         self.population.sum_labour()
-        step.clear_market(state, shock, class_factor, row)
-        step.consume(state, 0, state.blocks.decile.size)
-        step.count_crises(state, row)
+        step.settle_as_in_the_paper(self.state._replace(custom=None), shock, class_factor, row)
         return row
 
     def record(self, rows: Floats) -> None:
+        check_rows(self.kind, rows, self.time + 1)
         self.tally.add(rows)
         self.last_row = rows[-1].copy()

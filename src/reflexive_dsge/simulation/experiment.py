@@ -12,6 +12,7 @@ from reflexive_dsge.core.run_length import DEFAULT_STEPS, check_run_length
 from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.core.shocks import Shocks, given_series
 from reflexive_dsge.simulation.economy import Economy
+from reflexive_dsge.simulation.household_kind import HouseholdKind, HouseholdSource, household_kind
 from reflexive_dsge.simulation.start import Resumable, Start, apply_start, is_resumable
 from reflexive_dsge.society.society import NetworkSource, SkillSource, Society, society_for
 from reflexive_dsge.utils.errors import InputError
@@ -32,6 +33,8 @@ class Experiment:
     behaviour: Behaviour | None = None
     interventions: Iterable[Intervention] = ()
     start: Start = None
+    household_class: HouseholdSource = None
+    """It is a `HouseholdKind` from here on, or None if it was left out."""
 
     def __post_init__(self) -> None:
         if self.burn_in is not None:
@@ -39,6 +42,13 @@ class Experiment:
         if self.behaviour is not None and not callable(self.behaviour):
             raise InputError("behaviour must be a function of (skills, params).")
         self.interventions = check_interventions("interventions", self.interventions)
+        if self.household_class is not None:
+            self.household_class = household_kind(self.household_class)
+
+    @property
+    def kind(self) -> HouseholdKind:
+        """The household that was given, or else the paper's. A `start` may bring another."""
+        return household_kind(self.household_class)
 
     def length(self, steps: int | None, default: int = DEFAULT_STEPS) -> int:
         """`steps`, checked. If it is left out, a given series of shocks is run to its end."""
@@ -66,11 +76,17 @@ class Experiment:
             return economy
         seed = resolve_seed(seed)
         shocks = Shocks(seed, self.shocks)
+        kind = self.kind
+
+        def memory(households: int) -> dict[str, float]:
+            own = {"the household's states": 16 * households * (1 + len(kind.states))}
+            return {**other_memory(households), **({} if kind.is_paper else own)}
+
         params, society = society_for(
-            self.params, seed, self.skills, self.network, self.society, other_memory
+            self.params, seed, self.skills, self.network, self.society, memory
         )
         economy = Economy(
-            params, society, seed, shocks, self.burn_in, self.behaviour, self.interventions
+            params, society, seed, shocks, self.burn_in, self.behaviour, self.interventions, kind
         )
         apply_start(economy, self.start)
         return economy
@@ -81,6 +97,7 @@ class Experiment:
             if getattr(self, name) is not None:
                 raise InputError(f"start already has its households. Leave {name} out.")
         own_parts = [each for each in (self.behaviour, self.shocks) if callable(each)]
+        own_parts += [] if self.household_class is None else [self.kind]
         economy, changes = past.final_economy([*own_parts, *self.interventions]), []
         if self.burn_in not in (None, economy.tally.chosen_burn_in, economy.tally.burn_in):
             raise InputError("The statistics go on from those of start. Leave burn_in out.")
@@ -95,6 +112,8 @@ class Experiment:
             changes.append("other behaviour")
             economy.behaviour = self.behaviour
             economy.population.set_behaviour(economy.params, self.behaviour)
+        if self.household_class is not None:
+            changes += self._change_household(economy)
         named = self.params.model_fields_set
         if news := {k: v for k, v in self.params if k in named and v != getattr(economy.params, k)}:
             changes += [f"{k} from {getattr(economy.params, k)} to {v}" for k, v in news.items()]
@@ -108,6 +127,17 @@ class Experiment:
                 economy.interventions.append(each)
         economy.changes += tuple(f"After step {economy.time}: {each}" for each in changes)
         return economy
+
+    def _change_household(self, economy: Economy) -> list[str]:
+        old, new = economy.kind, self.kind
+        if new.name == old.name:  # which keeps the settings that it had, unless they are named
+            kept = old.settings.keys() & new.settings.keys() - new.chosen
+            new = new.using(**{name: old.settings[name] for name in kept})
+        economy.set_kind(new)
+        if new.digest != old.digest:
+            return [f"other equations for the household, those of {new!r}"]
+        changed = [name for name, value in new.settings.items() if value != old.settings[name]]
+        return [f"{name} from {old.settings[name]} to {new.settings[name]}" for name in changed]
 
 
 def economy_at(start: Start | Parameters, seed: int | None = None) -> Economy:

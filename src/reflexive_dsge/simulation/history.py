@@ -72,8 +72,9 @@ class History:
     def note(self, step: int, population: Population) -> None:
         """Write down the population's present state, if `step` is a kept one."""
         row, ranks = self.between(step, step), population.rank_of[self.households]
-        self.consumption[row] = population.households.consumption[ranks]
-        self.in_crisis[row] = self.consumption[row] < population.households.crisis_line[ranks]
+        if row.start < row.stop:
+            self.consumption[row] = population.households.consumption[ranks]
+            self.in_crisis[row] = population.in_crisis[ranks]
 
     def watch(self, economy: Economy, steps: int) -> Watch:
         """With which compiled code writes down the kept ones among the economy's next steps."""

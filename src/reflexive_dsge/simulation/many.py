@@ -25,7 +25,8 @@ def run_many(
 ) -> Iterator[Run]:
     """What `run_experiment` gives for each experiment with its seed, in order and to the bit.
 
-    They are taken eight at a time, and run side by side if all are given the very same `society`.
+    They are taken eight at a time, and run side by side if all are given the very same `society`,
+    and have one class of household.
     """
     runs = zip(experiments, seeds, strict=True)
     while pack := list(islice(runs, LANES)):
@@ -40,11 +41,12 @@ def side_by_side_pays(pack: Sequence[Experiment], steps: int, recording: Recordi
     society = pack[0].society
     if society is None or len(pack) < side_by_side.FEWEST_ECONOMIES:
         return False
-    households = society.skills.size
+    households, kind = society.skills.size, pack[0].kind
     return (
         side_by_side.LEAST_WORK / steps <= households <= side_by_side.MOST_HOUSEHOLDS
         and all(each.society is society and _undisturbed(each) for each in pack)
-        and sum(recording.memory(steps, households).values()) <= _LARGEST_RECORD
+        and all(each.kind.program == kind.program for each in pack)
+        and sum(recording.memory(steps, households, len(kind.columns)).values()) <= _LARGEST_RECORD
     )
 
 

@@ -5,12 +5,15 @@ from typing import Any
 
 from reflexive_dsge.core.columns import DECILES, by_decile
 from reflexive_dsge.core.parameters import Parameters
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.utils.display import Overview
 
 _NOT_LISTED = {"households", "decile_shares"}
 
 
-def run_overview(name: str, params: Parameters, summary: Mapping[str, Any]) -> Overview:
+def run_overview(
+    name: str, params: Parameters, summary: Mapping[str, Any], kind: HouseholdKind = PAPER
+) -> Overview:
     steps, seed = summary["steps"], summary["seed"]
     title = f"{name}: {params.households:,} households, {steps:,} steps, seed {seed}"
     changed = params.model_dump(exclude_defaults=True, exclude=_NOT_LISTED)
@@ -18,6 +21,8 @@ def run_overview(name: str, params: Parameters, summary: Mapping[str, Any]) -> O
         f"{k} = {v:.4g}" if isinstance(v, float) else f"{k} = {v}" for k, v in changed.items()
     )
     facts = {"Parameters": ", ".join(listed) or "the defaults"}
+    if not kind.is_paper:
+        facts["Household"] = repr(kind)
     if steps <= summary["burn_in"]:
         return Overview(title, facts | {"Statistics": "none until the burn-in is over"})
     if summary.get("partial"):

@@ -1,20 +1,35 @@
 """A society laid out for the compiled step: its households in order of skill."""
 
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from reflexive_dsge.core.columns import decile_bounds
+from reflexive_dsge.core.columns import DECILES, decile_means
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import Behaviour
-from reflexive_dsge.kernel.state import Blocks, Deciles, Households, Links
+from reflexive_dsge.core.program import MARKET
+from reflexive_dsge.kernel.custom import run_for_all
+from reflexive_dsge.kernel.passes import compile_passes, lay_out
+from reflexive_dsge.kernel.state import (
+    FIRST_STATE,
+    JUDGE,
+    MEASURE_DEPTH,
+    RESULT,
+    Blocks,
+    Custom,
+    Deciles,
+    Households,
+    Links,
+    Rules,
+    State,
+)
 from reflexive_dsge.kernel.trading import Ranking
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.society.skills import threshold_level
 from reflexive_dsge.society.society import Society, inverse, skill_order
 from reflexive_dsge.utils.arrays import Flags, Floats, Indices, float_vector
-from reflexive_dsge.utils.errors import InputError
+from reflexive_dsge.utils.errors import InputError, suggest
 
 BEHAVIOUR_PARAMETERS = frozenset(
     {"c0", "theta", "beta1", "beta2", "beta3", "gini_link", "gini_reference"}
@@ -27,6 +42,11 @@ class Population:
     `household_at[rank]` and `rank_of[household]` translate to the society's numbers. c0, θ and
     consumption may be written to between steps; another skill needs another `Population`.
     """
+
+    kind = PAPER
+    verdicts: Flags | None = None
+    """Who is in crisis, by rank, if households that run in Python have said so themselves."""
+    _custom: Custom | None = None
 
     def __init__(self, society: Society, *, consumption: Floats, propensity: Floats) -> None:
         self.society = society
@@ -47,18 +67,73 @@ class Population:
     @property
     def in_crisis(self) -> Flags:
         """By rank."""
-        return self.households.consumption < self.households.crisis_line
+        if self.verdicts is not None:
+            return self.verdicts
+        if self.kind.is_paper:
+            return self.households.consumption < self.households.crisis_line
+        return self._result_of(JUDGE) != 0
+
+    def crisis_depth(self, deeper: int) -> float:
+        """Of the household that has so many deeper in crisis than itself. It is positive in one.
+
+        It is log(c0/c) for the paper's household, and otherwise follows `in_crisis`'s comparisons.
+        """
+        if not self.kind.is_paper:
+            return -float(np.partition(-self._result_of(MEASURE_DEPTH), deeper)[deeper])
+        ratios = self.households.consumption / np.maximum(self.households.crisis_line, 1e-100)
+        return -float(np.log(max(np.partition(ratios, deeper)[deeper], 1e-300)))
+
+    @property
+    def states(self) -> Floats:
+        """A row for each `State` of the household, by rank. It may be written to between steps."""
+        if self._custom is None:
+            return np.empty((0, self.size))
+        return self._custom.values[FIRST_STATE : len(self._custom.sums)]
+
+    def state(self, name: str) -> Floats:
+        """The row of `states` with this name."""
+        if name not in self.kind.states:
+            remedy = suggest(name, self.kind.states) if self.kind.states else "It has none."
+            raise InputError(f"{self.kind.title} has no State {name!r}. {remedy}")
+        row: Floats = self.states[self.kind.states.index(name)]
+        return row
+
+    def set_kind(self, kind: HouseholdKind, params: Parameters) -> None:
+        """Take on a household's equations and settings. The states stay if it has the same ones."""
+        if kind.program != self.kind.program:
+            states = self.states if kind.states == self.kind.states else 0.0
+            self._custom = kind.program and lay_out(
+                kind.program, self.size, self.blocks.decile.size
+            )
+            self.states[:] = states
+        self.kind = kind
+        if self._custom is not None:
+            numbers = [*(getattr(params, name) for name in MARKET), *kind.settings.values()]
+            self._custom.numbers[-len(numbers) :] = numbers
+
+    def arrays(self, rules: Rules) -> State:
+        """All that the step's equations read and write."""
+        custom = self._custom
+        if custom is not None and self.kind.program is not None:
+            # Addresses do not survive a pickle, so they are looked up each time.
+            custom = custom._replace(passes=compile_passes(self.kind.program, False))
+        return State(self.households, self.links, self.blocks, self.deciles, rules, custom)
+
+    def _result_of(self, which: int) -> Floats:
+        state = self.arrays(Rules(0.0, 0.0, 0.0, np.empty((0, DECILES))))
+        assert state.custom is not None
+        run_for_all(state, state.custom, which)
+        result: Floats = state.custom.values[RESULT].copy()
+        return result
 
     @cached_property
     def relative_skill(self) -> Floats:
         """Each decile's mean skill over the mean of all."""
-        skill, bounds = self.households.skill, pairwise(decile_bounds(self.size))
-        means: Floats = np.array([skill[low : max(high, low + 1)].mean() for low, high in bounds])
-        return means / float(skill.mean())
+        return decile_means(self.households.skill) / float(self.households.skill.mean())
 
     def set_behaviour(self, params: Parameters, behaviour: Behaviour | None = None) -> None:
         """Set every c0 and θ from skill: by default c0 = c̄0·z^β1 and θ = θ̄·z^(−β2)."""
-        skill, c0, theta = self.households[:3]
+        skill, c0, theta = self.households.skill, self.households.c0, self.households.theta
         if behaviour is not None:
             own_c0, own_theta = behaviour(skill.copy(), params)
             own_c0 = float_vector("c0", own_c0, least=0, most=1e100, size=self.size)
@@ -97,7 +172,7 @@ class Population:
 
     def trade_skills(self, came_from: Indices) -> None:
         """Any trades at once: each rank is taken by the holder of the rank that is given for it."""
-        for values in (self.households.consumption, self.households.propensity):
+        for values in (self.households.consumption, self.households.propensity, *self.states):
             values[:] = values[came_from]
         self.household_at = self.household_at[came_from]
         self.rank_of = inverse(self.household_at)

@@ -20,6 +20,10 @@ from reflexive_dsge.utils.validation import whole_number
 _HOUSEHOLD_STEPS_AT_ONCE, _MOST_STEPS_AT_ONCE = 30_000_000, 4096
 
 
+def steps_at_once(economy: Economy) -> int:
+    return max(min(_HOUSEHOLD_STEPS_AT_ONCE // economy.population.size, _MOST_STEPS_AT_ONCE), 1)
+
+
 class Recording(NamedTuple):
     """What a run keeps besides its summary. `simulate` describes each part."""
 
@@ -27,7 +31,7 @@ class Recording(NamedTuple):
     history: bool | int | range = False
     history_households: int | ArrayLike | None = None
 
-    def memory(self, steps: int, households: int) -> dict[str, float]:
+    def memory(self, steps: int, households: int, width: int = len(COLUMNS)) -> dict[str, float]:
         """The bytes that it takes, by the remedy for each part."""
         kept, watched = len(kept_steps(self.history, steps)), self.history_households
         if watched is not None and not kept:
@@ -36,7 +40,7 @@ class Recording(NamedTuple):
             households = np.size(watched)
         elif watched is not None:
             households = min(whole_number("history_households", watched, least=1), households)
-        series = 8 * len(COLUMNS) * steps * self.series
+        series = 8 * width * steps * self.series
         return {
             "the series (lower steps, or keep only the summary)": series,
             "the history (thin it, or watch fewer households)": 10 * kept * (households + 1),
@@ -49,14 +53,13 @@ class Record:
     ) -> None:
         """If `start` is a run or a model to go on from, its series and history come first."""
         now, self.last_step, self._series = economy.time, last_step, recording.series
-        most = min(_HOUSEHOLD_STEPS_AT_ONCE // economy.population.size, _MOST_STEPS_AT_ONCE)
-        self._at_once = max(min(most, last_step - now), 1)
+        self._at_once = max(min(steps_at_once(economy), last_step - now), 1)
         rows, history = start.recorded() if hasattr(start, "recorded") else (None, None)
-        if rows is None or not self._series:
+        if rows is None or not self._series or rows.shape[1] != economy.last_row.size:
             rows = economy.last_row[np.newaxis]
         self._first_step = now + 1 - len(rows)
         further = last_step - now if self._series else self._at_once
-        self._rows = np.empty((len(rows) + further, len(COLUMNS)))
+        self._rows = np.empty((len(rows) + further, len(economy.kind.columns)))
         self._rows[: len(rows)] = rows
 
         self.notes: History | None = None
@@ -84,4 +87,5 @@ class Record:
             summary.update(partial=True, planned_steps=self.last_step)
         rows = self._rows[: now + 1 - self._first_step] if self._series else None
         notes, society = self.notes and self.notes.until(now), economy.population.society
-        return Run(economy.params, economy.seed, summary, histogram, society, notes, rows, economy)
+        parts = summary, histogram, society, notes, rows, economy, economy.kind
+        return Run(economy.params, economy.seed, *parts)

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reflexive_dsge.core.columns import COLUMNS, CRISIS_FRACTION, GLOBAL_CRISIS_LEVEL
+from reflexive_dsge.core.columns import CRISIS_FRACTION, GLOBAL_CRISIS_LEVEL
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.history import History
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.simulation.overview import run_overview
 from reflexive_dsge.simulation.start import Recorded
 from reflexive_dsge.society.society import Society
@@ -41,6 +42,7 @@ class Run(Recorded, Summarised):
     - `mean_crisis_fraction`, `mean_consumption` and `mean_output` are means over time.
     - `time_in_crisis_d1` to `_d10`, and `mean_consumption_d1` to `_d10`, go by decile of skill,
       poorest first.
+    - Each `State` of the household has its mean over time as `mean_NAME`, and by decile too.
     - `realised_gini`, `realised_mean_skill`, `mean_edge_distance` and `network_settled` describe
       the society at step 0.
     - `steps`, `burn_in` and `seed` describe the run. If it went on from another, `changes` lists
@@ -55,6 +57,8 @@ class Run(Recorded, Summarised):
     """`series` as a plain array."""
     economy: Economy | None = field(default=None, repr=False)
     """The final state. Read it, and go on from it with `simulate(start=run)`."""
+    kind: HouseholdKind = PAPER
+    """The household's name, `settings` and `equations()`."""
 
     @property
     def first_step(self) -> int:
@@ -63,10 +67,13 @@ class Run(Recorded, Summarised):
 
     @cached_property
     def series(self) -> pd.DataFrame:
-        """A row for each step. `COLUMNS` describes the columns."""
+        """A row for each step. `COLUMNS` describes the columns.
+
+        Each `State` of the household adds its mean as `NAME`, and by decile as `NAME_d1` to `_d10`.
+        """
         import pandas as pd
 
-        frame = pd.DataFrame(self._kept_rows(), columns=list(COLUMNS), copy=False)
+        frame = pd.DataFrame(self._kept_rows(), columns=list(self.kind.columns), copy=False)
         frame.index = pd.RangeIndex(self.first_step, self.first_step + len(frame), name="step")
         return frame
 
@@ -101,7 +108,7 @@ class Run(Recorded, Summarised):
         return vars(self)
 
     def _overview(self) -> Overview:
-        return run_overview("Run", self.params, self.summary)
+        return run_overview("Run", self.params, self.summary, self.kind)
 
     def _kept_rows(self) -> Floats:
         if self.rows is None:

@@ -4,20 +4,21 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
 from reflexive_dsge.core.run_length import check_run_length
-from reflexive_dsge.kernel.runner import run_steps
 from reflexive_dsge.kernel.threads import StepThreads
 from reflexive_dsge.kernel.watch import NOBODY
 from reflexive_dsge.simulation.checkpoints import CHECKPOINT_SECONDS, Checkpoints
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.experiment import Experiment
 from reflexive_dsge.simulation.history import History
+from reflexive_dsge.simulation.household_kind import HouseholdSource
 from reflexive_dsge.simulation.interventions.idle import IdleSteps
-from reflexive_dsge.simulation.record import Record, Recording
+from reflexive_dsge.simulation.record import Record, Recording, steps_at_once
 from reflexive_dsge.simulation.run import Run
 from reflexive_dsge.simulation.start import Recorded, Start, is_resumable
 from reflexive_dsge.society.society import NetworkSource, SkillSource, Society
@@ -41,6 +42,7 @@ def simulate(
     behaviour: Behaviour | None = None,
     interventions: Iterable[Intervention] = (),
     start: Start = None,
+    household_class: HouseholdSource = None,
     series: bool = True,
     history: bool | int | range = False,
     history_households: int | ArrayLike | None = None,
@@ -72,6 +74,8 @@ def simulate(
             at step 0, for each household or as one number for all. Or give a run, a stored run or
             a Mesa model, which goes on for `steps` more as if it had never stopped. Only what you
             name then changes, and another `seed` branches off with fresh luck.
+        household_class: "memory", "habit", "saver" or a subclass of `Household`, which is compiled.
+            The default is the paper's household, or the one that `start` has.
         series: False keeps only the summary, in memory that does not grow with `steps`.
         history: Keep households' consumption at every step (True), every k-th, or in a range.
         history_households: Whose history to keep: a list of households, or how many to pick
@@ -91,7 +95,7 @@ def simulate(
     >>> len(simulate(steps=5, start=run).series)
     16
     """
-    parts = skills, network, shocks, society, behaviour, interventions, start
+    parts = skills, network, shocks, society, behaviour, interventions, start, household_class
     experiment = Experiment(check_parameters(params), burn_in, *parts)
     recording = Recording(bool(series), history, history_households)
     checkpoints = None if checkpoint is None else Checkpoints(checkpoint, checkpoint_seconds)
@@ -113,20 +117,18 @@ def run_experiment(
     if is_resumable(experiment.start):
         economy = experiment.begin(seed)
         steps = _further_steps(experiment, economy, steps)
-        require_memory(recording.memory(economy.time + steps, economy.population.size))
+        size = economy.time + steps, economy.population.size, len(economy.kind.columns)
+        require_memory(recording.memory(*size))
     else:
         steps = experiment.length(steps)
-        economy = experiment.begin(seed, partial(recording.memory, steps))
+        width = len(experiment.kind.columns)
+        economy = experiment.begin(seed, partial(recording.memory, steps, width=width))
     record = Record(economy, economy.time + steps, recording, experiment.start)
-    with (
-        StepThreads(threads, economy.population.size) as pool,
-        DeferredInterrupt() as interrupt,
-        Progress("Steps", steps, shown=progress) as bar,
-    ):
+    with DeferredInterrupt() as interrupt, Progress("Steps", steps, shown=progress) as bar:
         while economy.time < record.last_step and not interrupt.requested:
             if checkpoints is not None and economy.time > record.last_step - steps:
                 checkpoints.offer(lambda: record.run(economy.copy()))
-            _take_steps(economy, record.next_rows(economy.time), record.notes, pool)
+            _take_steps(economy, record.next_rows(economy.time), record.notes, threads)
             bar.update(economy.time + steps - record.last_step)
     if not interrupt.requested:
         return record.run(economy)
@@ -139,9 +141,17 @@ def run_experiment(
 def advance(economy: Economy, last_step: int) -> None:
     """Run an economy up to this step, and keep nothing but its statistics."""
     record = Record(economy, last_step, Recording(series=False))
-    with StepThreads(1, economy.population.size) as pool:
-        while economy.time < last_step:
-            _take_steps(economy, record.next_rows(economy.time), None, pool)
+    while economy.time < last_step:
+        _take_steps(economy, record.next_rows(economy.time), None)
+
+
+def take_steps(economy: Economy, count: int, history: History | None = None) -> Floats:
+    """Take so many steps, and return their rows. `history` takes the steps that it keeps."""
+    rows, first = np.empty((count, len(economy.kind.columns))), economy.time
+    at_once = steps_at_once(economy)
+    while (done := economy.time - first) < count:
+        _take_steps(economy, rows[done : done + at_once], history)
+    return rows
 
 
 def _further_steps(experiment: Experiment, economy: Economy, steps: int | None) -> int:
@@ -157,20 +167,20 @@ def _further_steps(experiment: Experiment, economy: Economy, steps: int | None) 
     return steps
 
 
-def _take_steps(economy: Economy, rows: Floats, notes: History | None, pool: StepThreads) -> None:
+def _take_steps(economy: Economy, rows: Floats, notes: History | None, threads: int = 1) -> None:
     """Take as many of these steps in compiled code as can pass before Python must act."""
-    if not economy.interventions and pool.size == 1:
-        _run_on(economy, rows[: economy.steps_at_once], notes)
+    if not economy.interventions:
+        _run_on(economy, rows[: economy.steps_at_once], notes, threads)
         return
-    idle = IdleSteps.begin(economy, len(rows) if pool.size == 1 else 1)
+    idle = IdleSteps.begin(economy, len(rows))
     if idle.steps > 1:
-        _run_on(economy, rows[: idle.steps], notes)
+        _run_on(economy, rows[: idle.steps], notes, threads)
         idle.end(economy)
     else:
-        economy.take_steps(rows[:1], pool.run_steps if pool.size > 1 else run_steps)
+        economy.take_steps(rows[:1], StepThreads(threads, economy.population.size).run_steps)
         if notes is not None:
             notes.note(economy.time, economy.population)
 
 
-def _run_on(economy: Economy, rows: Floats, notes: History | None) -> None:
-    economy.run_on(rows, NOBODY if notes is None else notes.watch(economy, len(rows)))
+def _run_on(economy: Economy, rows: Floats, notes: History | None, threads: int) -> None:
+    economy.run_on(rows, NOBODY if notes is None else notes.watch(economy, len(rows)), threads)

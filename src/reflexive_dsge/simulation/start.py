@@ -77,4 +77,4 @@ def apply_start(economy: Economy, start: Start) -> None:
     labour = ((1 - alpha) * mean) ** (1 / (1 - alpha))
     consumption = consumption[people.household_at]
     economy.start_with(consumption / people.households.skill * labour / mean)
-    people.households.consumption[:] = consumption
+    economy.restart_from(consumption)

@@ -1,12 +1,13 @@
 """A run's summary statistics, with errors that allow for autocorrelation."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from reflexive_dsge.core import columns
-from reflexive_dsge.core.columns import by_decile
+from reflexive_dsge.core.columns import COLUMNS, by_decile
 from reflexive_dsge.simulation import tally
 from reflexive_dsge.simulation.tally import Sums
 from reflexive_dsge.utils.arrays import Floats
@@ -26,7 +27,7 @@ _MEANS = {
 }
 
 
-def crisis_statistics(sums: Sums, eta: float) -> dict[str, Any]:
+def crisis_statistics(sums: Sums, eta: float, names: Sequence[str] = COLUMNS) -> dict[str, Any]:
     """Means and their standard errors, a 95% interval for P, and the global crises' lengths."""
     steps, batch_size, full_batches = sums.counts[: tally.FULL_BATCHES + 1].tolist()
     means = (sums.batches.sum(axis=0) / steps).tolist()
@@ -50,7 +51,8 @@ def crisis_statistics(sums: Sums, eta: float) -> dict[str, Any]:
             lower, upper = min(lower, least, floor), max(upper, most)
 
     statistics: dict[str, Any] = {}
-    for name, column in _MEANS.items():
+    states = {f"mean_{names[column]}": column for column in range(len(COLUMNS), len(names))}
+    for name, column in (_MEANS | states).items():
         statistics[name], statistics[f"{name}_error"] = means[column], errors[column]
         if column == columns.GLOBAL_CRISIS:
             statistics |= {f"{name}_lower": lower, f"{name}_upper": upper} | _spells(sums)

@@ -32,10 +32,10 @@ class Sums(NamedTuple):
     histogram: Integers  # steps by crisis fraction
 
     @classmethod
-    def empty(cls) -> "Sums":
+    def empty(cls, width: int = len(COLUMNS)) -> "Sums":
         counts = np.zeros(6, np.int64)
         counts[BATCH_SIZE] = 1
-        batches = np.zeros((BATCHES, len(COLUMNS)))
+        batches = np.zeros((BATCHES, width))
         return cls(counts, np.zeros(3), batches, np.zeros(HISTOGRAM_BINS, np.int64))
 
 
@@ -45,10 +45,10 @@ class Tally:
     The default burn-in is 200 steps, or the first half of a run shorter than 400.
     """
 
-    def __init__(self, burn_in: int | None) -> None:
+    def __init__(self, burn_in: int | None, width: int = len(COLUMNS)) -> None:
         self._chosen = burn_in
-        self._sums = Sums.empty()
-        self._opening = np.zeros((2 * DEFAULT_BURN_IN if burn_in is None else 0, len(COLUMNS)))
+        self._sums = Sums.empty(width)
+        self._opening = np.zeros((2 * DEFAULT_BURN_IN if burn_in is None else 0, width))
         self._early_crises = np.zeros(len(self._opening))
         self.time = 0
 
@@ -69,7 +69,7 @@ class Tally:
             room[:] = rows[: len(room)]
         self.time += len(rows)
         if self.time >= len(self._opening) > 0:  # the burn-in is settled, and many runs may be kept
-            self._opening, self._early_crises = np.empty((0, len(COLUMNS))), np.empty(0)
+            self._opening, self._early_crises = np.empty((0, rows.shape[1])), np.empty(0)
 
     def sums(self) -> Sums:
         if self.time <= self.burn_in:
@@ -79,7 +79,7 @@ class Tally:
             )
         if self.time >= len(self._opening):
             return self._sums
-        sums = Sums.empty()
+        sums = Sums.empty(self._opening.shape[1])
         _add(sums, self._opening[self.burn_in : self.time].copy(), 1, 0, np.empty(0))
         return sums
 

@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from reflexive_dsge.core.columns import COLUMNS, CRISIS_FRACTION, DECILES
+from reflexive_dsge.core.columns import CRISIS_FRACTION, DECILES
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.run_length import DEFAULT_BURN_IN
 from reflexive_dsge.kernel.state import Households
 from reflexive_dsge.simulation import tally
 from reflexive_dsge.simulation.economy import Economy
+from reflexive_dsge.simulation.household_kind import BUILT_IN, HouseholdKind, reopen
 from reflexive_dsge.store.formats import Format
 from reflexive_dsge.store.packing import Packer, unpack
 from reflexive_dsge.utils.errors import InputError
 
-FORMAT = Format("state", 1)
+FORMAT = Format("state", 2, [lambda content: content])
+"""Version 2 may hold another household than the paper's, which older readers would overlook."""
 _OF_THE_ECONOMY = (
     *("params", "seed", "shocks", "behaviour", "interventions", "memory", "changes", "tally"),
     *("last_row", "_class_shocks", "_mobility_rng", "_transfers"),
@@ -36,6 +38,8 @@ def write_state(path: Path, economy: Economy) -> None:
     parts = {name: getattr(economy, name) for name in _OF_THE_ECONOMY}
     parts |= {name: getattr(people, name) for name in _OF_THE_POPULATION}
     packer = Packer([economy.behaviour, economy.shocks.law, *economy.interventions])
+    if not economy.kind.is_paper:
+        parts |= {"household": economy.kind.describe(), "states": people.states}
     packer.pack(parts | people.households._asdict())
     about = json.dumps(FORMAT.stamp() | {"values": packer.entries}).encode()
     with path.open("wb") as file:
@@ -51,14 +55,15 @@ def read_state(content: bytes, path: Path, own_parts: Sequence[object] = ()) -> 
         for each in values:
             if isinstance(each, Network):
                 _check_network(each, values[-1]["skill"].size)
-        return _economy(values[-1])
+        kinds = (each for each in own_parts if isinstance(each, HouseholdKind))
+        return _economy(values[-1], next(kinds, None))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, EOFError, zipfile.BadZipFile) as e:
         raise DamagedState(f"{path} is damaged ({e}).") from None
 
 
-def _economy(parts: dict[str, Any]) -> Economy:
+def _economy(parts: dict[str, Any], given: HouseholdKind | None) -> Economy:
     society, size = parts["society"], parts["skill"].size
     _check(society.skills, (size,))
     economy = Economy(parts["params"], society, parts["seed"], parts["shocks"])
@@ -71,6 +76,12 @@ def _economy(parts: dict[str, Any]) -> Economy:
         people.hold_crisis_line()
     for name in Households._fields:
         getattr(people.households, name)[:] = parts[name]
+    if stored := parts.get("household"):
+        # Ours need not be given again, and `simulate` may then go on with other equations.
+        kind = reopen(stored, None if stored["name"] in BUILT_IN else given)
+        people.set_kind(kind.using(**stored["settings"]), economy.params)
+        _check(parts["states"], people.states.shape)
+        people.states[:] = parts["states"]
     vars(economy).update({name: parts[name] for name in _OF_THE_ECONOMY})
     _check_counters(economy)
     return economy
@@ -90,15 +101,15 @@ def _check_network(network: Network, households: int) -> None:
 
 
 def _check_counters(economy: Economy) -> None:
-    counted = economy.tally
-    for stored, blank in zip(counted._sums, tally.Sums.empty(), strict=True):
+    counted, width = economy.tally, len(economy.kind.columns)
+    for stored, blank in zip(counted._sums, tally.Sums.empty(width), strict=True):
         _check(stored, blank.shape, blank.dtype)
     _require(0 <= counted._sums.counts[tally.FULL_BATCHES] < tally.BATCHES and counted.time >= 0)
     opening = 2 * DEFAULT_BURN_IN if len(counted._opening) else 0
-    _check(counted._opening, (opening, len(COLUMNS)))
+    _check(counted._opening, (opening, width))
     _check(counted._early_crises, (opening,))
     _require(np.all(np.abs(counted._opening[: counted.time, CRISIS_FRACTION] - 0.5) <= 0.5))
-    _check(economy.last_row, (len(COLUMNS),))
+    _check(economy.last_row, (width,))
     _check(economy.shocks._last, (1,))
     _require(economy.shocks._used >= 0)
     if economy.shocks.series is not None:

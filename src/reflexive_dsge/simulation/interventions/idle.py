@@ -12,7 +12,7 @@ from reflexive_dsge.simulation.interventions.timing import Clock
 
 def on_a_schedule(interventions: Iterable[object]) -> bool:
     """Whether all act at steps that are known in advance. Of a user's own, nothing is known."""
-    return all(_built_in(each) and vars(each)["trigger"] is None for each in interventions)
+    return all(is_built_in(each) and vars(each)["trigger"] is None for each in interventions)
 
 
 def fit_for_lanes(interventions: Iterable[object]) -> bool:
@@ -26,7 +26,7 @@ def _rewires(measure: object) -> bool:
     return moves or isinstance(measure, Mixing)
 
 
-def _built_in(intervention: object) -> bool:
+def is_built_in(intervention: object) -> bool:
     return type(intervention) in KINDS.values()
 
 
@@ -38,7 +38,7 @@ class IdleSteps(NamedTuple):
     def begin(cls, economy: Economy, most: int) -> "IdleSteps":
         """Prepare the coming step, and see how many can be taken before the next must be."""
         economy.prepare_step()
-        if economy.params.mobility or not all(map(_built_in, economy.interventions)):
+        if economy.params.mobility or not all(map(is_built_in, economy.interventions)):
             return cls(1, [])
         if not economy.interventions:
             return cls(most, [])
