@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -12,6 +13,7 @@ from reflexive_dsge.core.parameters import Parameters, is_extension, symbol
 from reflexive_dsge.core.presets import PRESETS
 from reflexive_dsge.core.run_length import DEFAULT_STEPS
 from reflexive_dsge.files.options import OPTIONS
+from reflexive_dsge.utils.errors import InputError
 
 Result = TypeVar("Result")
 
@@ -53,6 +55,29 @@ def section(title: str) -> Callable[..., Any]:
     return lambda meaning, *names, **more: typer.Option(
         *names, help=meaning, rich_help_panel=title, **more
     )
+
+
+def text_pairs(flag: str, texts: Iterable[str], example: str) -> dict[str, str]:
+    """The values of a flag that takes NAME=VALUE, and can be repeated."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, value = map(str.strip, text.partition("="))
+        if not (name and value):
+            raise InputError(f"{flag} {text} is not NAME=VALUE. Write it like {flag} {example}.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{flag} sets {name} twice. Keep one.")
+    return found
+
+
+def pairs(flag: str, texts: Iterable[str], example: str) -> dict[str, Any]:
+    """As `text_pairs`, for names of the model. A value that reads as a number is one."""
+    parts = (text.partition("=") for text in texts)
+    named = (name.replace("-", "_") + equals + value for name, equals, value in parts)
+    found: dict[str, Any] = text_pairs(flag, named, example)
+    for name, value in found.items():
+        with suppress(ValueError):
+            found[name] = float(value)
+    return found
 
 
 def with_flags_of(

@@ -55,8 +55,13 @@ def load_to_continue(folder: Path) -> StoredRun:
 def extends(stored: StoredRun, asked: Settings, keeping: Keeping) -> bool:
     """Whether going on as `asked` changes nothing, and keeps all that is stored."""
     earlier, named = stored.settings, asked.params.model_fields_set
+    kind = asked.household.for_stored(earlier.household.name)
     return not (
         any(getattr(asked.params, name) != getattr(earlier.params, name) for name in named)
+        or (kind and kind.name != earlier.household.name)
+        or (
+            kind and any(kind.settings[n] != earlier.household.settings.get(n) for n in kind.chosen)
+        )
         or any(getattr(asked, name) for name in INPUT_FILES)
         or asked.interventions()
         or asked.seed not in (None, earlier.seed)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from reflexive_dsge.cli import options
+from reflexive_dsge.cli.household_flags import household_flags
 from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.utils.errors import InputError
@@ -18,10 +19,12 @@ _file = functools.partial(_choice, metavar="FILE")
 
 @options.parameter_flags
 @options.input_flags
+@household_flags
 def _layers(
     *,
     parameters: dict[str, Any],
     reading: dict[str, Any],
+    household: dict[str, Any],
     config: Annotated[
         Path | None,
         typer.Option(help="A TOML file of settings, such as a run's. Flags override it."),
@@ -77,7 +80,7 @@ def _layers(
     typed = {"preset": preset, "steps": steps, "burn_in": burn_in, "seed": seed}
     files = {"skills": skills, "network": network, "shocks": shocks, "directed": directed or None}
     flags = {name: value for name, value in (typed | files).items() if value is not None}
-    return [from_file, from_survey, flags | reading | parameters]
+    return [from_file, from_survey, flags | reading | household | parameters]
 
 
 def _survey(

@@ -3,7 +3,6 @@
 from typing import Annotated, Any
 
 from reflexive_dsge.cli import options
-from reflexive_dsge.utils.errors import InputError
 
 _flag = options.section("How survey files are read")
 
@@ -36,19 +35,8 @@ def survey_reading(
 ) -> dict[str, Any]:
     """The keywords of `read_surveys`, for those of the flags that were typed."""
     keywords = {
-        "columns": _pairs("--column", column or [], "gini=gini_disp"),
-        "where": _pairs("--where", where or [], "source=Eurostat"),
+        "columns": options.text_pairs("--column", column or [], "gini=gini_disp"),
+        "where": options.text_pairs("--where", where or [], "source=Eurostat"),
         "coverage": coverage and coverage.lower(),
     }
     return {name: value for name, value in keywords.items() if value}
-
-
-def _pairs(flag: str, typed: list[str], example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in typed:
-        name, _, value = map(str.strip, text.partition("="))
-        if not name or not value:
-            raise InputError(f"{flag} {text!r} is not understood. Write it like {flag} {example}.")
-        if pairs.setdefault(name, value) != value:
-            raise InputError(f"{flag} gives {name} twice. Keep one.")
-    return pairs

@@ -6,12 +6,15 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reflexive_dsge.cli.spelling import SPELL_OUT
 from reflexive_dsge.files.understood import LOG
 from reflexive_dsge.store.output import json_text
 from reflexive_dsge.utils.paths import readable
+
+if TYPE_CHECKING:
+    from reflexive_dsge.simulation.household_kind import HouseholdKind
 
 DECILE_LABELS = ("1 (poorest)", *map(str, range(2, 10)), "10 (richest)")
 
@@ -50,9 +53,12 @@ def print_json(content: Any) -> None:
     print(json_text(content))
 
 
-def print_title(title: str | None) -> None:
+def print_title(title: str | None, household: "HouseholdKind | None" = None) -> None:
+    """What a report is about: the user's title, and any household that is not the paper's."""
     if title:
         print(inert(title))
+    if household is not None and not household.is_paper:
+        print(inert(f"Household: {household!r}"))
 
 
 def remark(text: str) -> None:

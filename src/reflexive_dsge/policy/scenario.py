@@ -59,7 +59,7 @@ class Scenario:
             )
         own = {name: value for name, value in vars(self).items() if name != "settings"}
         run = {n: getattr(self.settings, n) for n in ("params", "steps", "seed", "burn_in")}
-        return own | run | self.settings.read_inputs()
+        return own | run | self.settings.household.keyword() | self.settings.read_inputs()
 
     def measure_tables(self) -> dict[str, list[dict[str, Any]]]:
         return self.as_settings().schedule
@@ -74,7 +74,8 @@ def read_scenario(path: PathLike, /, *layers: Mapping[str, Any], **changes: Any)
     It takes the keys of a run's settings, `replicates` and `horizon` as in `evaluate_policy`, and
     any number of tables `[[intervention]]` and `[[background]]`.
 
-    `changes`, such as `sigma=0.5` or `replicates=200`, override the file.
+    `changes`, such as `sigma=0.5` or `replicates=200`, override the file. If it names a household
+    of your own, give the class as `household_class`.
     """
     return Scenario.from_layers(read_layer(as_path("scenario", path)), *layers, changes)
 

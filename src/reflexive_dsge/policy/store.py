@@ -37,10 +37,12 @@ def open_policy_folder(
 ) -> AbstractContextManager[ResultFolder]:
     """Lock the folder, or refuse one that holds anything but fewer pairs of this experiment."""
     copies = input_copies(scenario.settings).values()
-    return FOLDER.open(out, overwrite=overwrite, resumes=partial(_continues, study), also=copies)
+    return FOLDER.open(
+        out, overwrite=overwrite, resumes=partial(_continues, scenario, study), also=copies
+    )
 
 
-def _continues(study: PolicyStudy, folder: Path) -> bool:
+def _continues(scenario: Scenario, study: PolicyStudy, folder: Path) -> bool:
     """Whether the results there are part of those to come. `study` then takes over their seed.
 
     They are known by their settings, since earlier releases stored no study.
@@ -48,7 +50,12 @@ def _continues(study: PolicyStudy, folder: Path) -> bool:
     if not (folder / "pairs.csv").is_file():
         return False
     try:
-        stored = read_scenario(folder / SETTINGS).study()
+        earlier, household = read_scenario(folder / SETTINGS), scenario.settings.household
+        if earlier.settings.household.lacks_its_class:
+            # The study within the folder tells whether it is still the same class.
+            own = replace(earlier.settings.household, given=household.given, digest=None)
+            earlier = replace(earlier, settings=replace(earlier.settings, household=own))
+        stored = earlier.study()
         study.seed = Manifest.of(study, Manifest.of(stored, None, folder), folder).seed
     except InputError:
         # A killed --overwrite leaves the old results beside new pairs, whose own manifest decides.
@@ -60,7 +67,9 @@ def write_evaluation(folder: ResultFolder, evaluation: Evaluation, scenario: Sce
     """The pictures of fewer pairs go, so that none stands beside tables that it does not show."""
     settings = repeatable(scenario.settings, evaluation.params, evaluation.seed, evaluation.steps)
     files: dict[str, Any] = {
-        SUMMARY: FORMAT.stamp() | provenance(evaluation.params, settings) | evaluation.summary,
+        SUMMARY: FORMAT.stamp()
+        | provenance(evaluation.params, settings.kind, settings)
+        | evaluation.summary,
         SETTINGS: replace(scenario, settings=settings, replicates=evaluation.replicates).to_toml(),
     }
     for name in _TABLES:

@@ -17,11 +17,13 @@ from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.files.decoding import read_bytes
 from reflexive_dsge.files.formats import COMPRESSED
 from reflexive_dsge.simulation.history import History
+from reflexive_dsge.simulation.household_kind import HouseholdKind, reopen
 from reflexive_dsge.simulation.overview import run_overview
 from reflexive_dsge.simulation.run import Run
 from reflexive_dsge.simulation.start import Recorded
 from reflexive_dsge.store.folder import FolderKind, ResultFolder, settled
 from reflexive_dsge.store.formats import Format
+from reflexive_dsge.store.household import HouseholdChoice
 from reflexive_dsge.store.resuming import resume
 from reflexive_dsge.store.settings import INPUT_FILES, Settings, read_layer
 from reflexive_dsge.store.state import write_state
@@ -71,14 +73,22 @@ class StoredRun(Recorded, Summarised):
     def final_economy(self, own_parts: Sequence[object] = (), /) -> Economy:
         """The economy after the last step. A folder with no state is run again to get there."""
         settings = self.settings if self.repeats else None
+        if settings and settings.household.lacks_its_class:
+            given = next((each for each in own_parts if isinstance(each, HouseholdKind)), None)
+            household = replace(settings.household, given=reopen(self.about["household"], given))
+            settings = replace(settings, household=household)
         return resume(self.folder / STATE, self.state, settings, self.summary, own_parts)
 
     def recorded(self) -> tuple[Floats | None, History | None]:
-        rows = None if self.series is None else self.series[list(COLUMNS)].to_numpy(float)
+        columns = [*COLUMNS, *self.about.get("state_columns", ())]
+        rows = None if self.series is None else self.series[columns].to_numpy(float)
         return rows, None if self.history is None else History.from_frame(self.history)
 
     def _overview(self) -> Overview:
-        return run_overview(self.settings.title or "Stored run", self.settings.params, self.summary)
+        settings = self.settings
+        overview = run_overview(settings.title or "Stored run", settings.params, self.summary)
+        household = {"Household": str(settings.household)} if settings.household else {}
+        return replace(overview, facts={**household, **overview.facts})
 
 
 def open_run_folder(
@@ -132,12 +142,14 @@ def write_run(
     }
     params = run.params.replace(**{name: getattr(settings.params, name) for name in changed})
     repeat = repeatable(settings, params, run.seed, run.summary["steps"])
+    if not repeats:
+        repeat = replace(repeat, household=HouseholdChoice(run.kind))
     if run.summary["steps"] <= (repeat.burn_in or 0):  # a checkpoint within the burn-in
         repeat = replace(repeat, steps=run.summary["planned_steps"])
-    about = FORMAT.stamp() | {"seed": run.seed} | provenance(run.params, settings)
+    about = FORMAT.stamp() | {"seed": run.seed} | provenance(run.params, run.kind, settings)
     tables: dict[str, dict[str, Any]] = {}
     if run.rows is not None:
-        series = dict(zip(COLUMNS, run.rows.T, strict=True))
+        series = dict(zip(run.kind.columns, run.rows.T, strict=True))
         tables["series"] = {"step": run.first_step + np.arange(len(run.rows)), **series}
     if history and run.history is not None:
         tables["history"] = dict(run.history.to_frame())
@@ -145,6 +157,8 @@ def write_run(
     summary = about | {"summary": run.summary, "crisis_histogram": run.crisis_histogram}
     summary |= {"repeats": repeats, "history_every": history if type(history) is int else None}
     summary |= {"checksums": {name: checksums(table) for name, table in tables.items()}}
+    if state_columns := run.kind.columns[len(COLUMNS) :]:
+        summary["state_columns"] = state_columns
     files: dict[str, Any] = {
         SUMMARY: summary,
         SETTINGS: _NOT_THE_WHOLE_STORY * (not repeats) + repeat.to_toml(),
@@ -159,9 +173,10 @@ def write_run(
     folder.write(files | copied_inputs(settings), removing=_TABLES)
 
 
-def provenance(params: Parameters, settings: Settings) -> dict[str, Any]:
+def provenance(params: Parameters, kind: HouseholdKind, settings: Settings) -> dict[str, Any]:
     """What a summary says of the economy behind it."""
-    return {"parameters": params.model_dump(), "understood": settings.understood}
+    about = {"parameters": params.model_dump(), "understood": settings.understood}
+    return about if kind.is_paper else about | {"household": kind.describe()}
 
 
 def input_copies(settings: Settings) -> dict[str, str]:

@@ -19,12 +19,14 @@ from reflexive_dsge.core.run_length import check_run_length
 from reflexive_dsge.files.options import OPTION_KEYS, InputOptions
 from reflexive_dsge.files.understood import Understood
 from reflexive_dsge.store.formats import Format
+from reflexive_dsge.store.household import HOUSEHOLD_KEYS, HouseholdChoice
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import PathLike, as_path, readable
 from reflexive_dsge.utils.validation import whole_number
 
 if TYPE_CHECKING:
     from reflexive_dsge.simulation.experiment import Experiment
+    from reflexive_dsge.simulation.household_kind import HouseholdKind
     from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
 
 FORMAT = Format("settings", 1)
@@ -59,6 +61,13 @@ class Settings:
     """Whether step 0 is a crisis."""
     policy: tuple[TimedIntervention, ...] = field(default=(), hash=False, repr=False)
     """A file's tables `[[intervention]]`."""
+    household: HouseholdChoice = HouseholdChoice()  # noqa: RUF009 (it is frozen)
+    """The class of household and its settings, as they were named."""
+
+    @property
+    def kind(self) -> HouseholdKind:
+        """The household's equations and settings. A user's class must have been given."""
+        return self.household.kind()
 
     @classmethod
     def of_one_run(cls, *layers: Mapping[str, Any]) -> Settings:
@@ -81,9 +90,10 @@ class Settings:
         return Experiment(self.params, self.burn_in, **self.parts_of_one_run() | instead)
 
     def parts_of_one_run(self) -> dict[str, Any]:
-        """The files' content, the schedule and the start, as keywords for `simulate`."""
+        """The household, the files, the schedule and the start, as keywords for `simulate`."""
         start = "crisis" if self.from_crisis else None
-        return self.read_inputs() | {"interventions": self.interventions(), "start": start}
+        parts = self.household.keyword() | self.read_inputs()
+        return parts | {"interventions": self.interventions(), "start": start}
 
     def interventions(self) -> list[TimedIntervention]:
         """The background and the policy, in the order in which they act."""
@@ -103,10 +113,11 @@ class Settings:
         values = overlay(*({k: v for k, v in each.items() if v is not None} for each in layers))
         if "preset" in values:
             values = overlay(preset_values(values.pop("preset")), values)
+        values = {name: value for name, value in values.items() if name not in HOUSEHOLD_KEYS}
         understood = pop_understood(values)
         own = {name: values.pop(name) for name in (*_OWN_KEYS, "from_crisis") if name in values}
         reading = InputOptions(**{name: values.pop(name) for name in OPTION_KEYS if name in values})
-        known = [*Parameters.model_fields, "mu", "preset", *RUN_KEYS]
+        known = [*Parameters.model_fields, "mu", "preset", *RUN_KEYS, *HOUSEHOLD_KEYS[:1]]
         if unknown := [name for name in values if name not in known]:
             raise InputError(f"Unknown key {unknown[0]!r}. {suggest(unknown[0], known)}")
         for name in own.keys() & INPUT_FILES:
@@ -123,7 +134,8 @@ class Settings:
         if not isinstance(own.get("title", ""), str):
             raise InputError(f"title = {own['title']!r} is not text. Put it in quotes.")
         reading.require_files(own)
-        return cls(Parameters(**values), **own, reading=reading, understood=understood)
+        own |= {"reading": reading, "understood": understood}
+        return cls(Parameters(**values), **own, household=HouseholdChoice.of(*layers))
 
     def read_inputs(self, params: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """The input files' content, as keywords for `simulate`. A study gives its own `params`."""
@@ -147,6 +159,7 @@ class Settings:
             for name, value in (own | asdict(self.reading)).items()
             if value is not None and value is not False
         }
+        content |= self.household.to_keys()
         content["parameters"] = self.params.model_dump(exclude_none=True)
         return tomli_w.dumps(content | self.schedule | dict(further or {}))
 

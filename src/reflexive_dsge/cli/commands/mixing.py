@@ -27,7 +27,7 @@ def mixing(
 
     Give the --slope of friendships, or your own --network and --skills. The answer depends on
     inequality, which comes from --skills, --country, --preset or --gini. Nothing is simulated over
-    time, so the flags about steps and shocks have no effect.
+    time, so the flags about steps, shocks and the household have no effect.
 
     Examples:
 

@@ -50,6 +50,7 @@ def phases(
     from reflexive_dsge.store.settings import Settings, read_layer
 
     settings = Settings.from_layers(read_layer(settings_file), *layers)
+    settings.kind.require_paper("the phases")
 
     import pandas as pd
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from reflexive_dsge.policy.evaluation import Evaluation
+    from reflexive_dsge.store.settings import Settings
 
 
 @settings_flags
@@ -93,12 +94,12 @@ def policy(
         if json:
             print_json(result.summary)
         else:
-            _print_report(result, title)
+            _print_report(result, scenario.settings)
         remark(f"Results are in {folder.path}; open {store.EFFECTS_PICTURE}.")
 
 
-def _print_report(result: Evaluation, title: str | None) -> None:
-    print_title(title)
+def _print_report(result: Evaluation, settings: Settings) -> None:
+    print_title(settings.title, settings.kind)
     if result.planned_replicates:
         print(f"Partial: {result.planned_replicates:,} pairs were planned.")
     print(

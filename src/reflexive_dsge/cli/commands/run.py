@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from reflexive_dsge.cli import options
+from reflexive_dsge.cli.household_flags import class_flag
 from reflexive_dsge.cli.inflation_flags import inflation_flags
 from reflexive_dsge.cli.settings_flags import settings_flags
 from reflexive_dsge.cli.stopping import if_stopped, whole_or_partial
@@ -96,8 +97,10 @@ def run(
     \b
     rdsge run --preset rich-hit --seed 1
     rdsge run --gini 0.45 --mixing 100 --steps 20000
+    rdsge run --household-class memory --household-setting memory=0.5
     rdsge run --continue results/run-1 --steps 1000
     """
+    from reflexive_dsge.store.household import HouseholdChoice
     from reflexive_dsge.store.settings import Settings, read_layer
 
     if settings_file and settings_file.is_dir():
@@ -118,8 +121,11 @@ def run(
     from reflexive_dsge.simulation.simulate import run_experiment
     from reflexive_dsge.store import runs
 
+    own_class = class_flag(asked.household.given)
     keeping, extended = run_plan.Keeping(table_format, history, summary_only), None
     if stored := earlier and run_plan.load_to_continue(earlier):
+        kind = asked.household.for_stored(stored.settings.household.name)
+        asked = replace(asked, household=HouseholdChoice(kind))
         same_folder = out is None or out.resolve() == stored.folder.resolve()
         if same_folder and run_plan.extends(stored, asked, keeping):
             out, extended = earlier, stored
@@ -132,6 +138,7 @@ def run(
     if rule:
         from reflexive_dsge.forecasting.inflation import check_priced
 
+        (asked if asked.household else settings).kind.require_paper("inflation")
         check_priced(asked.params)
 
     with runs.open_run_folder(out, settings, overwrite=overwrite, extends=extended) as folder:
@@ -148,7 +155,7 @@ def run(
 
         def save_so_far(so_far: Run) -> None:
             save(so_far)
-            advise(f"If this is killed, go on with: {_to_continue(folder)}")
+            advise(f"If this is killed, go on with: {_to_continue(folder)}{own_class}")
 
         checkpoints = Checkpoints(save_so_far, checkpoint)
         how: dict[str, Any] = {"threads": threads, "progress": True, "checkpoints": checkpoints}
@@ -166,6 +173,8 @@ def run(
                 if user.requested:
                     raise KeyboardInterrupt
                 _report(folder, result, settings.title, rule, as_json=json)
+            if result.summary.get("partial"):
+                remark(f"To finish it, run: {_to_continue(folder)}{own_class}")
             remove(folder.path / runs.UNFINISHED)
 
 
@@ -198,8 +207,6 @@ def _report(
 
             print(f"\nRates in the last step: {rates_in_words(rates)}")
     remark(f"Results are in {folder.path}{f'; open {PICTURE}' if drawn else ''}.")
-    if result.summary.get("partial"):
-        remark(f"To finish it, run: {_to_continue(folder)}")
 
 
 def _add_inflation(
@@ -228,7 +235,7 @@ def _print_summary(result: Run, title: str | None) -> None:
     def estimate(name: str, spec: str) -> str:
         return f"{summary[name]:{spec}} ± {summary[f'{name}_error']:{spec}}"
 
-    print_title(title)
+    print_title(title, result.kind)
     if summary.get("partial"):
         print(f"Partial: {summary['planned_steps']:,} steps were planned.")
     for change in summary.get("changes", []):
@@ -255,10 +262,16 @@ def _print_summary(result: Run, title: str | None) -> None:
         print(f"Global crises           none: P < {bound:.2g} (95% interval)\n")
     names = by_decile("time_in_crisis")
     worst = max(summary[name] for name in names) or 1
+    states = [by_decile(f"mean_{state}") for state in result.kind.states]
     print_table(
-        ["Skill decile", "Time in crisis", ""],
+        ["Skill decile", *(f"Mean {state}" for state in result.kind.states), "Time in crisis", ""],
         [
-            [label, estimate(name, "6.1%"), "█" * round(30 * summary[name] / worst)]
-            for label, name in zip(DECILE_LABELS, names, strict=True)
+            [
+                label,
+                *(f"{summary[mean]:.4g}" for mean in means),
+                estimate(name, "6.1%"),
+                "█" * round(30 * summary[name] / worst),
+            ]
+            for label, name, *means in zip(DECILE_LABELS, names, *states, strict=True)
         ],
     )
