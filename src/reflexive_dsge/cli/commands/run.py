@@ -263,6 +263,7 @@ def _print_summary(result: Run, title: str | None) -> None:
     names = by_decile("time_in_crisis")
     worst = max(summary[name] for name in names) or 1
     states = [by_decile(f"mean_{state}") for state in result.kind.states]
+    longest_bar = max(30 - 12 * len(states), 6)
     print_table(
         ["Skill decile", *(f"Mean {state}" for state in result.kind.states), "Time in crisis", ""],
         [
@@ -270,7 +271,7 @@ def _print_summary(result: Run, title: str | None) -> None:
                 label,
                 *(f"{summary[mean]:.4g}" for mean in means),
                 estimate(name, "6.1%"),
-                "█" * round(30 * summary[name] / worst),
+                "█" * round(longest_bar * summary[name] / worst),
             ]
             for label, name, *means in zip(DECILE_LABELS, names, *states, strict=True)
         ],
