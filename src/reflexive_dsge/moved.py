@@ -78,6 +78,7 @@ RENAMED = {
     "batch.workers.scheduling": {"Plan": "TaskQueue"},
     "batch.workers.serialization": {"seal": "serialize_call"},
     "core.shocks": {"Foretold": "FixedDraws"},
+    "estimation.data.fred": {"observe_fred": "estimation.data.sources:observe_fred"},
     "estimation.problem": {"Luck": "FitStream"},
     "forecasting.paths": {"Futures": "PathSimulator", "Luck": "Draws"},
     "forecasting.schedule": {"Script": "Schedule", "follows_a_script": "follows_a_schedule"},

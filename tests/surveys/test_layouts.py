@@ -345,3 +345,25 @@ def test_the_command_prints_and_stores_what_it_understood(rdsge):
     assert f"Read mine.csv: {said}" in result.stderr
     assert summary["gdp_basis"] == "purchasing power" and "purchasing power" in result.stdout
     assert "Write it like" in rdsge("empirical", "mine.csv", "--column", "gini").stderr
+
+
+def test_a_table_that_was_melted_only_in_part_keeps_all_its_years(tmp_path):
+    rows = [f"A,GINI_HND,AT,21.3,22.3,{year},{year - 1990}\n" for year in (2011, 2012)]
+    (file := tmp_path / "ginis.csv").write_text(
+        "freq,statinfo,geo,2010,2013,time,values\n" + "".join(rows)
+    )
+    table = read_surveys(file).table
+    assert table[["year", "gini"]].to_numpy().tolist() == [
+        [2010, 21.3],
+        [2011, 21],
+        [2012, 22],
+        [2013, 22.3],
+    ]
+
+
+@pytest.mark.parametrize("cell", [": |C", ": @C", ": c", ": b|C"])
+def test_a_confidential_figure_is_missing(tmp_path, cell):
+    text = "freq,statinfo,geo\\TIME_PERIOD\t2019 \t2020 \t2021 \n"
+    text += f"A,GINI_HND,DE\t29.7 \t30.5 b\t{cell}\n"
+    (file := tmp_path / "ginis.tsv").write_text(text)
+    assert read_surveys(file).table["gini"].tolist() == [29.7, 30.5]

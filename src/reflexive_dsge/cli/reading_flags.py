@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+from reflexive_dsge.files.options import FREQUENCY_HELP, RATE_UNITS
+
 _SERIES = "COLUMN, FILE, FILE:COLUMN or fred:SERIES"
 
 
@@ -20,22 +22,22 @@ def reading_flags(
     population: Annotated[
         str | None, _data(f"The population, if consumption is a total: {_SERIES}.")
     ] = None,
-    unit: Annotated[
-        str | None,
-        _data(
-            "What the values are: level, log, growth (0.02), percent (growth of 2), "
-            "or change (from a fixed base)."
-        ),
+    unit: Annotated[str | None, _data(f"What the values are: level, log, {RATE_UNITS}.")] = None,
+    sheet: Annotated[
+        str | None, _data("A workbook's sheet; by default the one with dates and those columns.")
     ] = None,
-    date_column: Annotated[str | None, _data("The column of dates, or none.")] = None,
+    frequency: Annotated[str | None, _data(FREQUENCY_HELP)] = None,
+    date_column: Annotated[
+        str | None, _data("The column of dates; two, as in year,quarter; or none.")
+    ] = None,
     where: Annotated[str | None, _data("Keep only the rows with COLUMN=VALUE.")] = None,
     first: Annotated[str | None, _data("The first date to fit, such as 1984Q1.")] = None,
     last: Annotated[str | None, _data("The last date to fit.")] = None,
     country: Annotated[
         str | None,
         _data(
-            "The country to take from a Penn World Table or a file of surveys; with no FILE, "
-            "from those of `rdsge data fetch`."
+            "The country to take from a table of several, such as the Penn World Table or a file "
+            "of surveys; with no FILE, from those of `rdsge data fetch`."
         ),
     ] = None,
     welfare: Annotated[str | None, _data("Kind of survey: consumption or income.")] = None,

@@ -31,7 +31,8 @@ class Table:
     widths: Integers
     lines: Integers
     header: tuple[str, ...] = ()
-    member: str | None = None  # the file's name within an archive
+    member: str | None = None  # the file's name within an archive, or a workbook's sheet
+    headings: tuple[tuple[str, ...], ...] = ()  # the titles and metadata above a series
 
     def __len__(self) -> int:
         return self.lines.size
@@ -109,15 +110,19 @@ class Table:
             table = table.select(kept)
         return table
 
-    def numbers(self, column: int) -> Floats:
-        """A column's finite numbers, with NaN where a value is marked as missing."""
+    def numbers(self, column: int, *, any_scale: bool = False) -> Floats:
+        """A column's finite numbers, with NaN where a value is marked as missing.
+
+        With `any_scale`, a factor of 1,000 in all of them would do no harm, so a doubt whether
+        1,234 has a thousands separator is no reason to refuse.
+        """
         if not len(self):
             return np.empty(0)
         cells = self.text(column)
         numerals = Numerals.of(cells)
         if not (valid := numerals.valid()).all():
             self.refuse(~valid & ~is_missing(cells), column, "is not a number. Correct it.")
-        values = numerals.values(self._decimal_mark(column, numerals))
+        values = numerals.values(self._decimal_mark(column, numerals, any_scale))
         self.refuse(np.isinf(values), column, "is too large a number. Correct it.")
         return values
 
@@ -152,7 +157,7 @@ class Table:
     def _all_text(self) -> pa.Array:
         return self.cells[self.starts.min() :]
 
-    def _decimal_mark(self, column: int, numerals: Numerals) -> str:
+    def _decimal_mark(self, column: int, numerals: Numerals, any_scale: bool) -> str:
         """The column's own cells decide; failing that, the rest of the file does."""
         point, comma = numerals.proving("."), numerals.proving(",")
         if point.any() and comma.any():
@@ -169,11 +174,12 @@ class Table:
         if self.separator in (",", " ") and not has_comma:
             return "."
         doubt = "could have a decimal mark or a thousands separator"
-        if has_comma or self.separator == ";":
+        if self.separator == ";" or (has_comma and not any_scale):
             remedy = "Save the numbers without thousands separators, or with a fourth decimal."
             self.refuse(ambiguous, column, f"{doubt}. {remedy}")
+        taken = "a whole number" if has_comma else "a decimal"
         warnings.warn(
-            f"{self.describe(int(ambiguous.argmax()), column)} {doubt}, and was read as a decimal. "
+            f"{self.describe(int(ambiguous.argmax()), column)} {doubt}, and was read as {taken}. "
             "If that is wrong, save the numbers without thousands separators.",
             stacklevel=2,
         )
@@ -204,9 +210,9 @@ class TypedTable(Table):
             text = pa.array([str(cell or "") for cell in cells.to_pylist()], pa.string())
         return pc.utf8_trim_whitespace(text.fill_null(""))
 
-    def numbers(self, column: int) -> Floats:
+    def numbers(self, column: int, *, any_scale: bool = False) -> Floats:
         if not self.is_numeric(column):
-            return super().numbers(column)
+            return super().numbers(column, any_scale=any_scale)
         cells = self.columns[column].take(self.starts)
         if cells.type == pa.float32():  # 0.1 as it was typed, and not 0.10000000149
             cells = cells.cast(pa.string())

@@ -19,7 +19,7 @@ _TYPED = {
     SAS_TRANSPORT_8: rb"HEADER RECORD\*{7}LIBV8",
 }
 _NOT_READ = {
-    "an old (.xls) or password-protected workbook": rb"\xd0\xcf\x11\xe0",
+    "a workbook or another document of Microsoft Office": rb"\xd0\xcf\x11\xe0",
     "a PDF": rb"%PDF",
     "an R data file (.RData or .rds)": rb"RD[ABX][23]\n|[XB]\n\x00\x00\x00|A\n[23]\n\d{6}\n",
     "a MATLAB file": rb"MATLAB \d",

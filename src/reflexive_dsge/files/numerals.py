@@ -24,6 +24,13 @@ _DECORATIONS = {
     rf"({_SPACE}|['’])(\d{{3}})": r"\2",
 }
 
+_FLAGS = r"^([-\d.,]+|:)\pZ*([a-z]{1,4}|[a-z]{0,4}[@|][A-Za-z]+)$"
+
+
+def without_flags(cells: pa.Array) -> pa.Array:
+    """Eurostat puts letters after figures: "30.1 b" is a break, and ": |C" is confidential."""
+    return pc.replace_substring_regex(cells, _FLAGS, r"\1")
+
 
 def matches(cells: pa.Array, pattern: str) -> Flags:
     return np.asarray(pc.match_substring_regex(cells, pattern), dtype=np.bool_)

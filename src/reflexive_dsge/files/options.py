@@ -9,6 +9,11 @@ from typing import Any
 from reflexive_dsge.utils.errors import InputError, suggest
 
 Column = str | int | None
+RATE_UNITS = (
+    "growth (0.02), percent (growth of 2), annualised (percent at annual rates), log-difference, "
+    "log-percent, annualised-log, ratio (to the period before) or change (from a fixed base)"
+)
+FREQUENCY_HELP = "monthly, quarterly or yearly: picks those rows, or averages more frequent ones."
 
 
 def _option(files: str, metavar: str | None, meaning: str) -> Any:
@@ -58,14 +63,15 @@ class InputOptions:
     shock_unit: str | None = _option(
         "shocks",
         "UNIT",
-        "What the values are: log (the default), level, growth (0.02), percent (growth of 2), "
-        "or change (from a fixed base).",
+        f"What the values are: log (the default), level, {RATE_UNITS}.",
     )
     shock_trend: str | None = _option(
         "shocks",
         "TREND",
         "Trend to remove: none, mean or linear. By default linear, but none for log.",
     )
+    shock_sheet: Column = _option("shocks", "SHEET", "A workbook's sheet, by name or number.")
+    shock_frequency: str | None = _option("shocks", "FREQUENCY", FREQUENCY_HELP)
 
     def __post_init__(self) -> None:
         for each in OPTIONS:
@@ -75,7 +81,7 @@ class InputOptions:
                 object.__setattr__(self, each.name, ",".join(map(str, listed)) or "none")
             elif metavar is None and not isinstance(value, bool):
                 raise InputError(f"{each.name} = {value!r} is refused. Give true or false.")
-            elif metavar == "COLUMN" and type(value) is int:
+            elif metavar in ("COLUMN", "SHEET") and type(value) is int:
                 object.__setattr__(self, each.name, str(value))
             elif metavar and not isinstance(value, str | None):
                 raise InputError(f"{each.name} = {value!r} is not text. Put it in quotes.")

@@ -1,11 +1,11 @@
-"""The one reader of users' tables: text, xlsx, Parquet, Stata, SPSS and SAS, packed or not."""
+"""The one reader of users' tables: text, Excel, Parquet, Stata, SPSS and SAS, packed or not."""
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +20,8 @@ from reflexive_dsge.files.formats import refuse_other_text, typed_format
 from reflexive_dsge.files.frames import from_frame, read_typed
 from reflexive_dsge.files.layout import HeaderTest
 from reflexive_dsge.files.numerals import is_missing, matches
-from reflexive_dsge.files.workbooks import is_zip, read_sheets
+from reflexive_dsge.files.understood import some
+from reflexive_dsge.files.workbooks import is_workbook, read_sheets
 from reflexive_dsge.utils.arrays import Integers
 from reflexive_dsge.utils.errors import InputError
 
@@ -51,10 +52,34 @@ def all_rows(
     path, data = content.path, content.data
     if kind := typed_format(data):
         return TypedTable.of(read_typed(data, kind, path), path)
-    if is_zip(data):
-        return _best_sheet(data, path, is_header)
+    if is_workbook(data):
+        sheets = sheets_in(content)
+        merits = {name: _header_row(rows, is_header) is not None for name, rows in sheets.items()}
+        return sheets[best_sheet(merits, path, "move it to the front")]
     refuse_other_text(text := decode(data, path), path)
     return rows_in(prepare(text) if prepare else text, path, is_header)
+
+
+def sheets_in(content: Content) -> dict[str, Table]:
+    """`all_rows`, for each sheet of a workbook."""
+    sheets = {
+        name: _tidy(content.path, None, pa.array(rows, layout.ROW), np.arange(1, len(rows) + 1))
+        for name, rows in read_sheets(content.data, content.path).items()
+    }
+    if not sheets:
+        raise InputError(f"{content.path} has no rows of data. Check that it is the right file.")
+    return sheets
+
+
+def best_sheet(merits: Mapping[str, Any], path: Path, remedy: str) -> str:
+    """The first of those with the highest merit, with a warning if there are several."""
+    first, *others = (name for name, merit in merits.items() if merit == max(merits.values()))
+    if others:
+        warnings.warn(
+            f"{path}: read the sheet {first!r}, not {some(others, 5)}. To read another, {remedy}.",
+            stacklevel=2,
+        )
+    return first
 
 
 def table_of_frame(frame: "pd.DataFrame", name: str = "the DataFrame") -> Table:
@@ -88,24 +113,6 @@ def _refuse_cut_off(path: Path, rows: pa.Array, lines: Integers) -> None:
         )
 
 
-def _best_sheet(content: bytes, path: Path, is_header: HeaderTest) -> Table:
-    tables = {
-        name: _tidy(path, None, pa.array(rows, layout.ROW), np.arange(1, len(rows) + 1))
-        for name, rows in read_sheets(content, path).items()
-    }
-    if not tables:
-        raise InputError(f"{path} has no rows of data. Check that it is the right file.")
-    headed = [name for name, table in tables.items() if _header_row(table, is_header) is not None]
-    first, *others = headed or tables
-    if others:
-        warnings.warn(
-            f"{path}: read the sheet {first!r}, not {others[0]!r}. To read another, move it to "
-            "the front.",
-            stacklevel=2,
-        )
-    return tables[first]
-
-
 def _tidy(path: Path, separator: str | None, rows: pa.Array, lines: Integers) -> Table:
     """Trim the cells, cut empty ones off the end of each row, and drop the rows left empty."""
     cells = pc.utf8_trim(pc.utf8_trim_whitespace(rows.flatten()), "\u200b")
@@ -135,8 +142,11 @@ def below_header(table: Table, is_header: HeaderTest) -> Table:
         table = table.select(~comments)
     else:
         table, header = _below_titles(table.select(~comments))
-    if not header:
-        return table
+    return with_header(table, header) if header else table
+
+
+def with_header(table: Table, header: Sequence[str]) -> Table:
+    """Name the columns of the rows that stand below a header."""
     repeated = np.ones(len(table), np.bool_)  # files that were joined bring their headers along
     for column, name in enumerate(header):
         if repeated.any():

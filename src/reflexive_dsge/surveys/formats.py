@@ -93,15 +93,18 @@ def _drop_notes(sheet: Sheet) -> None:
 def _rows(sheet: Sheet) -> pd.DataFrame:
     keys, year = sheet.keys, sheet.find("year")
     stated = sheet.named("year") is not None or not USUAL_KEYS["year"][0].isdisjoint(keys)
-    if not stated and any(year_of(key) for key in keys):
-        year = None  # a column called time or date may stand beside the years
+    if (headed := list(filter(year_of, sheet.table.header))) and sheet.find("value") is None:
+        if stated and not is_eurostat(keys):
+            sheet.notes.append(f"the columns {some(headed, 5)} were left out, as rows have years")
+        else:
+            year = None  # a column called time or date may stand beside the years
     if is_eurostat(keys):
         sheet.format = EUROSTAT
         return rows_by_indicator(sheet, year)
     if year is None:
         sheet.format = _WIDE
         return rows_by_indicator(sheet, year)
-    if _lists_indicators(sheet):
+    if _lists_indicators(sheet) or (headed and sheet.find("value") is not None):
         sheet.format = _LONG
         return rows_by_indicator(sheet, year)
     if is_wiid(keys):

@@ -184,14 +184,13 @@ def test_real_files(surveys):
         np.testing.assert_allclose(spain.labour.values, np.log(penn.emp * penn.avh / penn["pop"]))
 
     thirds = f"{surveys / 'michigan-sentiment-thirds.csv'}:ics_inc31,ics_inc32,ics_inc33"
-    with pytest.warns(UserWarning, match="'factors'"):
-        us = observe(
-            surveys / "fred-qd-2026-02.csv",
-            column="PCECC96",
-            population=surveys / "fred-CNP16OV.csv",
-            labour="HOANBS",
-            confidence=thirds,
-        )
+    us = observe(
+        surveys / "fred-qd-2026-02.csv",
+        column="PCECC96",
+        population=surveys / "fred-CNP16OV.csv",
+        labour="HOANBS",
+        confidence=thirds,
+    )
     quarters = pd.read_csv(surveys / "fred-qd-2026-02.csv", skiprows=[1, 2])[: len(us)]
     people = pd.read_csv(surveys / "fred-CNP16OV.csv", index_col=0, parse_dates=True)
     people = people["CNP16OV"].resample("QS").mean()["1959":].to_numpy()[: len(us)]

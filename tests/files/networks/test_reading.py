@@ -7,6 +7,7 @@ import pytest
 import scipy.io
 
 from reflexive_dsge import InputError, read_households
+from reflexive_dsge.files.networks.reading import read_edges
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -226,3 +227,24 @@ def test_lists_of_neighbours(saved):
 def test_what_cannot_be_read_is_refused_by_its_cause(saved, text, message):
     with pytest.raises(InputError, match=message):
         ties(saved(text))
+
+
+def test_a_gml_weight_keeps_its_exponent(saved):
+    links = zip("001", "122", ("1e-05", "3E+02", "0.5"), strict=True)
+    edges = "".join(f"edge [ source {a} target {b} weight {w} ]\n" for a, b, w in links)
+    nodes = "".join(f'node [ id {k} label "no 1e{k}" ]\n' for k in range(3))
+    edges = read_edges(Path(saved(f"graph [\n{nodes}{edges}]\n")), directed=False)
+    assert edges.weights.tolist() == [1e-5, 300, 0.5]
+    assert edges.labels[0].as_py() == "no 1e0"
+
+
+@pytest.mark.parametrize(
+    ("links", "names"),
+    [
+        ('*Arcs :1 "likes"\n1 2\n*Arcs :2 "dislikes"\n2 3\n', "'likes', 'dislikes'"),
+        ("*Arcs\n1: 1 2\n2: 2 3\n", "'1', '2'"),
+    ],
+)
+def test_pajeks_relations_are_not_merged_in_silence(saved, links, names):
+    with pytest.warns(UserWarning, match=f"relations {names}, which were merged"):
+        read_edges(Path(saved(f"*Vertices 3\n{links}")), directed=False)

@@ -1,8 +1,11 @@
-"""A country's history, from the Penn World Table or from its household surveys."""
+"""A country's history, from a table of several countries or from its household surveys."""
 
+import itertools
 import os
+import re
 import statistics
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,17 +13,25 @@ import pandas as pd
 
 from reflexive_dsge.estimation.data.lookup import Lookup, country_columns, rows_of_country
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
-from reflexive_dsge.estimation.data.tables import History, observe_table
+from reflexive_dsge.estimation.data.tables import (
+    USUAL_COLUMNS,
+    History,
+    group_columns,
+    observe_table,
+)
 from reflexive_dsge.files.cells import Table
-from reflexive_dsge.files.tables import read_table
+from reflexive_dsge.files.series.opening import open_table
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.surveys.country import surveys_of
+from reflexive_dsge.surveys.names import country_key
 from reflexive_dsge.surveys.reading import WELFARES, read_surveys
 from reflexive_dsge.surveys.request import SHARES
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import as_path
 
 _PENN_CONSUMPTION = "rconna"
+_PENN_INDICES = r"(?i)tfp|^(csh_|pl_|labsh|hc$|avh)"  # these are no totals to divide by heads
+_OF_SURVEYS = r"(?im)gini|decile|SI\.DST|^(c10|d1|d10)$"
 
 
 def observe_country(
@@ -34,38 +45,67 @@ def observe_country(
     """With no file, from the surveys that `rdsge data fetch` saved."""
     if not isinstance(country, str) or not country.strip():
         raise InputError(f"country = {country!r} is not a name. Give one, or a code such as USA.")
-    if source is not None and not isinstance(source, str | os.PathLike):
-        raise InputError("country picks from a file. To pick a DataFrame's rows, use where.")
-    files = [] if source is None else [as_path("data", source)]
-    if files:
-        table = read_table(files[0], lambda keys: "year" in keys)
-        if table.find({_PENN_CONSUMPTION}) is not None:
-            if welfare is not None:
-                raise InputError("The Penn World Table has no surveys to choose. Drop --welfare.")
-            return _from_penn_world_table(table, country, {**layout, "first": first, "last": last})
+    if source is None:
+        return _of_surveys([], country, welfare, first, last, layout)
+    if not isinstance(source, str | os.PathLike | pd.DataFrame):
+        raise InputError("country picks the rows of a table. Give a file or a DataFrame.")
+    options = {**layout, "first": first, "last": last}
+    named = [layout["column"]] if "column" in layout else group_columns(layout.get("groups"))
+    columns = named or [*USUAL_COLUMNS, _PENN_CONSUMPTION]
+    table = open_table(source, columns, options.pop("sheet", None))
+    is_penn = table.find({_PENN_CONSUMPTION}) is not None
+    if not (is_penn or layout or isinstance(source, pd.DataFrame)) and _holds_surveys(table):
+        return _of_surveys([as_path("data", source)], country, welfare, first, last, layout)
+    if welfare is not None:
+        raise InputError(f"{table.path} is not read as surveys to choose from. Drop --welfare.")
+    name = _name_in(table, country)
+    if not is_penn:
+        history = observe_table(table, country=country, **options)
+        title = history.observations.title
+        return history.described(title if name in title else f"{name}, {title}")
+    usual = {"column": _PENN_CONSUMPTION, "population": "pop"}
+    if "column" not in layout:
+        usual["unit"] = "level"
+    elif re.search(_PENN_INDICES, str(layout["column"])):
+        del usual["population"]
+    options = usual | options
+    is_usual = str(options["column"]).lower() == _PENN_CONSUMPTION
+    return observe_table(table, country=country, **options).described(
+        f"{name}, {'consumption' if is_usual else options['column']}"
+        + " per head" * ("population" in options),
+        "Real consumption per head, that of government included. " * is_usual
+        + "From the Penn World Table (Feenstra, Inklaar and Timmer, 2015; CC BY 4.0).",
+        "The table has no Gini index, so the society's is the default unless you set it.",
+    )
+
+
+def _name_in(table: Table, country: str) -> str:
+    """The country's name as the table spells it, which is longer than its code."""
+    rows = rows_of_country(table, country)
+    usual = [statistics.mode(rows.text(k).to_pylist()) for k in country_columns(table)]
+    own = [name for name in usual if country_key(name) == country_key(country)]
+    return max(own or [country], key=len)
+
+
+def _holds_surveys(table: Table) -> bool:
+    labels = (table.text(k).unique()[:2000].to_pylist() for k in range(min(len(table.header), 8)))
+    return bool(re.search(_OF_SURVEYS, "\n".join(itertools.chain(table.header, *labels))))
+
+
+def _of_surveys(
+    files: list[Path],
+    country: str,
+    welfare: str | None,
+    first: object,
+    last: object,
+    layout: Mapping[str, Any],
+) -> History:
     if layout:
-        flag = next(iter(layout)).replace("_", "-")
-        raise InputError(
-            f"--country reads surveys or the Penn World Table, and takes no --{flag} there. In "
-            "another table, pick the country with --where."
-        )
+        raise InputError(f"--{next(iter(layout)).replace('_', '-')} describes a file. Name one.")
     if welfare is not None and welfare not in WELFARES:
         raise InputError(f"welfare = {welfare!r} is unknown. {suggest(welfare, WELFARES)}")
     data = _from_surveys(surveys_of(read_surveys(files), country), welfare)
     return History(data.between(first, last), Lookup(country=country))
-
-
-def _from_penn_world_table(table: Table, country: str, layout: Mapping[str, Any]) -> History:
-    usual = {"column": _PENN_CONSUMPTION, "population": "pop", "unit": "level"}
-    history = observe_table(table, country=country, **{**usual, **layout})
-    rows = rows_of_country(table, country)
-    name = statistics.mode(rows.text(country_columns(table)[-1]).to_pylist()) or country
-    return history.described(
-        f"{name}, consumption per head",
-        "Real consumption per head, that of government included. From the Penn World Table "
-        "(Feenstra, Inklaar and Timmer, 2015; CC BY 4.0).",
-        "The table has no Gini index, so the society's is the default unless you set it.",
-    )
 
 
 def _from_surveys(surveys: pd.DataFrame, welfare: str | None) -> Observations:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reflexive_dsge.files.cells import Table
-from reflexive_dsge.files.series.reading import open_table
+from reflexive_dsge.files.series.opening import open_table
 from reflexive_dsge.files.understood import LOG
 from reflexive_dsge.utils.errors import InputError
 

@@ -12,14 +12,11 @@ import pandas as pd
 from reflexive_dsge.estimation.data.fred import fred_table
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
-from reflexive_dsge.files.series.reading import (
-    FlagNames,
-    TimeSeries,
-    Where,
-    open_table,
-    read_series,
-)
-from reflexive_dsge.files.series.timeline import TIME_NAMES
+from reflexive_dsge.files.series.date_columns import TIME_NAMES
+from reflexive_dsge.files.series.dates import FREQUENCIES
+from reflexive_dsge.files.series.opening import open_table
+from reflexive_dsge.files.series.options import FlagNames
+from reflexive_dsge.files.series.reading import TimeSeries, Where, read_series
 from reflexive_dsge.surveys.names import country_key, iso_code
 from reflexive_dsge.utils.arrays import Flags
 from reflexive_dsge.utils.errors import InputError, suggest
@@ -40,16 +37,17 @@ class Lookup:
     where: Where = None
     date_column: str | int | None = None
 
-    def read(self, flag: str, named: object) -> TimeSeries:
-        """The series that the user `named` with `flag`. They may have gaps.
+    def read(self, flag: str, named: object, per_year: float | None) -> TimeSeries:
+        """The series that the user `named` with `flag`, if possible with `per_year` periods.
 
         A text is COLUMNS, FILE, FILE:COLUMNS or fred:SERIES. Conditions such as ";geo=DE" may
         follow it. A pandas object, or a list of numbers, is the series itself.
         """
         source, columns, where = _parts(flag, named, self.table)
         date_column = None
+        flags = FlagNames(f"{flag} FILE:COLUMN", "", f"a condition after {flag} FILE;", "", "")
         if source is not None:
-            table = open_table(source, columns)
+            table = open_table(source, columns, flags=flags)
             if self.country is not None and country_columns(table):
                 table = rows_of_country(table, self.country)
         elif self.table is not None:
@@ -68,7 +66,8 @@ class Lookup:
             date_column=date_column,
             where=where,
             keep_missing=True,
-            flags=FlagNames(f"{flag} FILE:COLUMN", where=f"{flag} 'FILE:COLUMN;NAME=VALUE'"),
+            frequency=next((name for name, k in FREQUENCIES.items() if k == per_year), None),
+            flags=flags,
         )
         series.understood.announce()
         return series

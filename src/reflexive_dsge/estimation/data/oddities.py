@@ -6,19 +6,37 @@ from collections.abc import Iterator
 import numpy as np
 
 from reflexive_dsge.estimation.data.observations import Observations
+from reflexive_dsge.files.series.unit_signs import absurd_growth
+from reflexive_dsge.utils.arrays import Floats
 
 _BY_CHANCE = 1e-4
 _STRAY = 10  # times the median change, which a slipped decimal point or a new base exceeds
+_STRAY_ANSWER = 4  # times the range in which a survey lies four fifths of the time
 
 
 def oddities(data: Observations) -> Iterator[str]:
-    if _has_seasons(data):
+    labour = {} if data.labour is None else {data.labour.name: data.labour.values}
+    for name, logs in {data.title: data.consumption, **labour}.items():
+        if _has_seasons(logs, data.per_year):
+            yield (
+                f"{name} rises and falls with the seasons, which the fit takes for shocks. Give "
+                "a series that is seasonally adjusted."
+            )
+    if yearly := absurd_growth(data.consumption, data.per_year):
         yield (
-            f"{data.title} rises and falls with the seasons, which the fit takes for shocks. Give "
-            "a series that is seasonally adjusted."
+            f"{data.title} changes by {yearly:+.0%} in a usual year, which real consumption per "
+            "head does not. Check its unit, and that it is at constant prices."
         )
-    for name, logs in {data.title: data.consumption, **data.groups}.items():
-        changes = np.diff(logs)
+    for survey in data.confidence:
+        low, high = np.nanquantile(survey.values, [0.1, 0.9])
+        distances = np.abs(survey.values - (low + high) / 2)
+        if distances[at := int(np.nanargmax(distances))] > _STRAY_ANSWER * (high - low):
+            yield (
+                f"{survey.name} is {survey.values[at]:.4g} in {data.dates[at]}, far from its other "
+                "values. If that is a code for a missing value, leave the cell empty."
+            )
+    for name, logs in {data.title: data.consumption, **data.groups, **labour}.items():
+        changes = np.nan_to_num(np.diff(logs))
         at = int(np.abs(changes).argmax())
         if abs(changes[at]) > max(math.log(2), _STRAY * np.median(np.abs(changes))):
             yield (
@@ -29,11 +47,12 @@ def oddities(data: Observations) -> Iterator[str]:
             return
 
 
-def _has_seasons(data: Observations) -> bool:
+def _has_seasons(logs: Floats, per_year: float | None) -> bool:
     """Whether mean growth differs between the quarters, or the months, of the year."""
     from scipy.stats import f_oneway
 
-    if data.per_year not in (4, 12):
+    if per_year not in (4, 12):
         return False
-    growth, seasons = np.diff(data.consumption), int(data.per_year)
-    return bool(f_oneway(*(growth[k::seasons] for k in range(seasons))).pvalue < _BY_CHANCE)
+    seasons = [np.diff(logs)[k :: int(per_year)] for k in range(int(per_year))]
+    known = [growth[~np.isnan(growth)] for growth in seasons]
+    return min(map(len, known)) > 0 and bool(f_oneway(*known).pvalue < _BY_CHANCE)

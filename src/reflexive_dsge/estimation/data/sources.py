@@ -24,7 +24,16 @@ from reflexive_dsge.utils.paths import PathLike
 
 Source = PathLike | pd.DataFrame | Observations | Iterable[float] | None
 
-_OF_A_TABLE = ("column", "groups", "population", "unit", "date_column", "where")
+_OF_A_TABLE = (
+    "column",
+    "groups",
+    "population",
+    "unit",
+    "date_column",
+    "where",
+    "sheet",
+    "frequency",
+)
 _OTHER_ARGUMENTS = "country welfare fred first last labour labour_unit confidence exclude"
 
 
@@ -61,9 +70,11 @@ def observe(
     found, lookup, people = _consumption(data, country, welfare, fred, first, last, layout)
     found.check()
     if labour is not None:
-        found = indicators.with_labour(found, lookup.read("--labour", labour), labour_unit, people)
+        series = lookup.read("--labour", labour, found.per_year)
+        found = indicators.with_labour(found, series, labour_unit, people)
     if confidence is not None:
-        found = indicators.with_confidence(found, lookup.read("--confidence", confidence))
+        series = lookup.read("--confidence", confidence, found.per_year)
+        found = indicators.with_confidence(found, series)
     if exclude is not None:
         found = _excluding(found, exclude)
     doubts = [doubt for doubt in oddities(found) if doubt not in found.notes]
@@ -84,10 +95,7 @@ def _consumption(
     if fred is not None:
         if data is not None or country is not None:
             raise InputError("--fred downloads its own series. Drop it, or the file and --country.")
-        table = fred_table(fred)
-        history = observe_table(table, first=first, last=last, **layout)
-        note = f"The series {table.header[-1]} of FRED, Federal Reserve Bank of St. Louis."
-        return history.described(str(table.path), note)
+        return observe_fred(fred, first=first, last=last, **layout)
     if country is not None:
         return observe_country(data, country, welfare, first, last, layout)
     if data is None or isinstance(data, Observations):
@@ -104,6 +112,12 @@ def _consumption(
     values = float_vector("data", data, least=-1e300, most=1e300)  # type: ignore[arg-type]
     history = observe_table(pd.Series(values), first=first, last=last, **layout)
     return history.described("The series")
+
+
+def observe_fred(series: str, **layout: Any) -> History:
+    table = fred_table(series)
+    note = f"The series {table.header[-1]} of FRED, Federal Reserve Bank of St. Louis."
+    return observe_table(table, **layout).described(str(table.path), note)
 
 
 def _excluding(data: Observations, dates: object) -> Observations:

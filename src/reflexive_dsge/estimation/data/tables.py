@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +12,11 @@ from scipy.special import logsumexp
 from reflexive_dsge.estimation.data.indicators import log_population
 from reflexive_dsge.estimation.data.lookup import Lookup, rows_of_country
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
-from reflexive_dsge.files.series.reading import (
-    SeriesSource,
-    TimeSeries,
-    Where,
-    open_table,
-    read_series,
-)
-from reflexive_dsge.files.series.units import named_like_growth, to_logs
+from reflexive_dsge.files.cells import Table
+from reflexive_dsge.files.series.opening import SeriesSource, open_table
+from reflexive_dsge.files.series.reading import TimeSeries, Where, read_series
+from reflexive_dsge.files.series.unit_signs import Signs
+from reflexive_dsge.files.series.units import advice, at_frequency, named_like_growth, to_logs
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
@@ -42,6 +38,14 @@ class History(NamedTuple):
         return self._replace(observations=data)
 
 
+def group_columns(groups: object) -> list[str | int]:
+    if isinstance(groups, str):
+        return [name.strip() for name in groups.split(",")]
+    if not isinstance(groups, Iterable | None):
+        raise InputError(f"groups = {groups!r} is refused. Give the columns' names, poorest first.")
+    return list(() if groups is None else groups)
+
+
 def observe_table(
     source: SeriesSource,
     column: str | int | None = None,
@@ -53,20 +57,18 @@ def observe_table(
     first: object = None,
     last: object = None,
     country: str | None = None,
+    sheet: str | int | None = None,
+    frequency: str | None = None,
 ) -> History:
     """`column` is the aggregate, which is divided by `population`. `groups` go poorest first.
 
     With `groups` and no `column`, the aggregate is the groups' mean.
     """
-    if isinstance(groups, str):
-        groups = [name.strip() for name in groups.split(",")]
-    if not isinstance(groups, Iterable | None):
-        raise InputError(f"groups = {groups!r} is refused. Give the columns' names, poorest first.")
-    of_groups = list(() if groups is None else groups)
+    of_groups = group_columns(groups)
     if population is not None and column is None and of_groups:
         raise InputError("--population divides one column by another. Name that one as --column.")
     columns = [*([] if column is None else [column]), *of_groups]
-    table = open_table(source, columns or USUAL_COLUMNS)
+    table = open_table(source, columns or USUAL_COLUMNS, sheet)
     table = table if country is None else rows_of_country(table, country)
     series = read_series(
         table,
@@ -74,6 +76,7 @@ def observe_table(
         date_column=date_column,
         where=where,
         usual=USUAL_COLUMNS,
+        frequency=frequency,
         first=first,
         last=last,
     )
@@ -81,7 +84,7 @@ def observe_table(
         raise InputError(_NAMED_TWICE)
     if unit is None:
         _refuse_rates(series)
-    series = to_logs(series, unit or "level")
+    series = at_frequency(to_logs(series, unit or "level"), frequency)
     series.understood.announce()
 
     logs, notes = series.values, []
@@ -97,13 +100,16 @@ def observe_table(
         warnings.warn(
             "Each group consumes less than the last. List the poorest first.", stacklevel=2
         )
-    title = Path(source).name if isinstance(source, str | os.PathLike) else series.names[0]
+    title = series.names[0] if column is not None or not of_groups else "The mean of the groups"
+    if isinstance(source, str | os.PathLike | Table):
+        has_name = title.lower() not in ("value", "obs_value") and not title.isdigit()
+        title = f"{title} in {table.path.name}" if has_name else table.path.name
     by_group = dict(zip(series.names[grouped], logs[:, grouped].T, strict=True))
     data = Observations(title, series.dates, series.per_year, total, by_group, tuple(notes))
     lookup = Lookup(table, country, where, date_column)
     if population is None:
         return History(data, lookup)
-    heads = lookup.read("--population", population)
+    heads = lookup.read("--population", population, series.per_year)
     if heads.understood.source == series.understood.source and heads.names[0] in series.names:
         raise InputError(_NAMED_TWICE)
     return _per_head(data, lookup, heads)
@@ -133,24 +139,22 @@ def _per_head(data: Observations, lookup: Lookup, heads: TimeSeries) -> History:
 
 def _refuse_rates(series: TimeSeries) -> None:
     """Growth that is always positive could pass for a level, and would give nonsense as one."""
-    for name, values, signs in zip(
-        series.names, series.values.T, series.had_percent_signs, strict=True
-    ):
+    for signs in (Signs.of(series, k) for k in range(len(series.names))):
+        values = signs.values
         if values.size < FEWEST_PERIODS or values.min() <= 0 or not np.ptp(values):
             continue  # these have refusals of their own
-        logs, middle = np.log(values), np.median(values)
-        jump, why = np.std(np.diff(logs)), None
-        # A level stays near its last value, but growth is soon back at its mean.
-        fleeting = jump > 0.8 * np.std(logs)
-        if signs or named_like_growth(name):
+        jump, middle = np.std(np.diff(np.log(values))), np.median(values)
+        if signs.is_ratio:
+            why = f"it keeps returning to {middle:.4g}, as a ratio to the period before would"
+        elif signs.had_percent_signs or named_like_growth(signs.name):
             why = "its name or its % signs suggest a rate"
         elif jump > 0.25 and middle < 50:
             why = f"it changes by {jump:.0%} from one period to the next"
-        elif fleeting and (0.99 < middle < 1.12 or 99 < middle < 112):
-            why = f"it keeps returning to {middle:.4g}, as a ratio to the period before would"
-        if why:
-            raise InputError(
-                f"{series.understood.source}: {name!r} looks like growth rates, not levels: {why}. "
-                "Give --unit percent for growth like 2.5, --unit growth for 0.025, or --unit level "
-                "if it is a level after all."
-            )
+        else:
+            continue
+        # Growth of 50% in a usual period is so unlikely that no unit of growth is advised.
+        remedy = advice(signs, "--unit") if middle < 50 or signs.is_ratio else "Check the column."
+        raise InputError(
+            f"{signs.about} looks like growth rates, not levels: {why}. {remedy} If it is a level "
+            "after all, give --unit level."
+        )

@@ -39,6 +39,12 @@ def read_gml(text: str, path: Path, weight: str | None) -> Edges:
     # Published files repeat edges, which NetworkX takes only in a multigraph.
     text = re.sub(r"(?m)^\s*multigraph\s+\d\s*$", "", text)
     text = re.sub(r'(?m)((^|" )\s*graph\s*\[)', r"\1 multigraph 1 ", text, count=1)
+    # NetworkX ends a number without a decimal point before its exponent, and reads 1e-05 as 1.
+    text = re.sub(
+        r'"[^"]*"|(?<=\s)([-+]?\d+)([eE][-+]?\d+)\b',
+        lambda found: f"{found[1]}.0{found[2]}" if found[1] else found[0],
+        text,
+    )
     try:
         graph = nx.parse_gml(text, label="id")
     except (

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from reflexive_dsge.files.networks.edges import Edges, as_weight, declared_count, of_graph
+from reflexive_dsge.files.understood import some
 from reflexive_dsge.utils.errors import InputError
 
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -56,8 +57,22 @@ def read_pajek(text: str, path: Path) -> Edges:
                 f"{path}, line {number}: {line[:60]!r} cannot be read as Pajek's *{section} "
                 f"({error}). Correct it."
             ) from None
+    _warn_of_relations(text, path)
     read = of_graph(path, "Pajek", nodes, edges, not all(mutual))
     return replace(read, mutual=np.array(mutual, np.bool_), labels_first=True, two_sided=two_sided)
+
+
+def _warn_of_relations(text: str, path: Path) -> None:
+    """A relation is numbered in a section's heading, which may name it too, or before each link."""
+    headings = re.findall(r'(?m)^\s*\*\w+\s*:\s*(\d+)[ \t]*(?:"([^"]*)")?', text)
+    relations = dict.fromkeys(re.findall(r"(?m)^\s*(\d+):", text), "") | dict(headings)
+    if len(relations) > 1:
+        names = some([name or number for number, name in relations.items()], 6)
+        warnings.warn(
+            f"{path} holds the relations {names}, which were merged into one network. To use one "
+            "alone, remove the links of the others.",
+            stacklevel=2,
+        )
 
 
 def _node(cell: str, nodes: dict[str, str | None]) -> str:

@@ -16,7 +16,7 @@ from reflexive_dsge.files.networks import columns, graphs, lists, matrices, prea
 from reflexive_dsge.files.networks.edges import Edges as Edges
 from reflexive_dsge.files.networks.pajek import read_pajek
 from reflexive_dsge.files.options import InputOptions, is_none
-from reflexive_dsge.files.workbooks import is_zip
+from reflexive_dsge.files.workbooks import is_workbook
 from reflexive_dsge.utils.errors import InputError
 
 _LAYOUTS = ("edges", "matrix", "neighbours")
@@ -35,7 +35,7 @@ def read_edges(path: Path, *, directed: bool, options: InputOptions | None = Non
             f"{', '.join(_LAYOUTS)}."
         )
     content = unpack(path)
-    is_text = not (typed_format(content.data) or is_zip(content.data))
+    is_text = not (typed_format(content.data) or is_workbook(content.data))
     edges = _in_markup(content, options) if is_text else None
     text = decode(content.data, path) if is_text and edges is None else None
     if text is not None:

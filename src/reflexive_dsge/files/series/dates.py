@@ -1,4 +1,4 @@
-"""Dates as people and statistical offices write them, and the calendar that they make up."""
+"""Dates, and the calendar that a series of them makes up."""
 
 import datetime as dt
 import re
@@ -11,18 +11,8 @@ import numpy as np
 
 from reflexive_dsge.utils.arrays import Floats
 
-_MONTH_NAMES = (
-    "jan|ene feb|f[eé]v mar|m[aä]r|mrz apr|avr|abr may|mai jun|juin jul|juil aug|ao[uû]|ago "
-    "sep|set oct|okt|out nov dec|dez|d[eé]c|dic"
-)
-_YEAR = r"(1[2-9]\d\d|2[0-2]\d\d)"
-_GAP = r"[-:/._ ]*"
-_PARTS = {"q": 4, "k": 4, "t": 4, "quarter": 4, "qtr": 4, "m": 12, "h": 2, "s": 2}
-_PART = f"({'|'.join(_PARTS)})"
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_MONTHLY = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
-_CLOCK = r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z| ?utc|[-+]\d\d:?\d\d)?$"
 DAYS = 365
+FREQUENCIES = {"monthly": 12, "quarterly": 4, "half-yearly": 2, "yearly": 1}
 
 
 class Date(NamedTuple):
@@ -69,7 +59,7 @@ class Calendar:
     def frequency(self) -> str | None:
         step = int(self.step)
         if self.unit == "months":
-            return _MONTHLY.get(step) or (
+            return {12 // parts: name for name, parts in FREQUENCIES.items()}.get(step) or (
                 f"every {step} months" if step % 12 else f"every {step // 12} years"
             )
         if self.unit == "steps":
@@ -124,131 +114,12 @@ def spaced(times: Sequence[float], unit: str, finest: float) -> Calendar:
     return Calendar(np.asarray(times, dtype=np.float64), step, unit)
 
 
-def readings(cells: Sequence[str]) -> list[list[Date | None]]:
-    """Each way to read a column as dates, with None for a cell that is none.
-
-    There are several where 01/04/1990 could be in January or April, or 1990.1 a quarter or a month.
-    """
-    plain = [_plain(cell) for cell in cells]
-    certain = [_certain(cell) for cell in plain]
-    ways = []
-    for way in (_month_first, _day_first, _quarter, _month, _decimal_month, _fraction, _serial):
-        dates = [date or way(cell) for date, cell in zip(certain, plain, strict=True)]
-        if dates not in ways:
-            ways.append(dates)
-    most = max(sum(map(bool, dates)) for dates in ways)
-    return [dates for dates in ways if sum(map(bool, dates)) == most] if most else []
-
-
-def commonest_parts(dates: Sequence[Date | None]) -> int:
-    return Counter(date.parts for date in dates if date).most_common(1)[0][0]
-
-
-def _plain(cell: str) -> str:
-    """Without a time of day, a footnote's mark, or the World Bank's [YR1990]."""
-    cell = re.sub(r"\s*[\[(][^\[(]*[\])]$|\*+$|^'|^yr(?=\d)", "", " ".join(cell.lower().split()))
-    return re.sub(_CLOCK, "", cell) if re.match(r"\w+[-/. ]\w+[-/. ]\w", cell) else cell
-
-
-def _part(parts: int, year: str, number: int | str) -> Date | None:
-    return Date(parts, int(year), int(number)) if 1 <= int(number) <= parts else None
-
-
-def _day(year: str, month: int | str, day: str) -> Date | None:
-    try:
-        full = dt.date(_full_year(year), int(month), int(day))
-    except ValueError:
-        return None
-    return Date(DAYS, full.year, full.toordinal())
-
-
-def _full_year(year: str) -> int:
-    """Two digits stand for 1940 to 2039. A series that crosses those shows a gap."""
-    return int(year) if len(year) > 2 else int(year) + (1900 if int(year) >= 40 else 2000)
-
-
-def _named_month(word: str) -> int:
-    found = (k for k, names in enumerate(_MONTH_NAMES.split(), 1) if re.match(names, word))
-    return next(found, 0)
-
-
-def _certain(cell: str) -> Date | None:
-    if found := re.fullmatch(rf"{_YEAR}([-/.]?)(\d\d)\2(\d\d)", cell) or re.fullmatch(
-        rf"{_YEAR}([-/. ])(\d\d?)\2(\d\d?)", cell
-    ):
-        return _day(found[1], found[3], found[4])
-    if found := re.fullmatch(rf"(?:fy ?)?{_YEAR}(?:{_GAP}(?:m13|q05|a01|annual))?", cell):
-        return Date(1, int(found[1]), 1)
-    if found := re.fullmatch(rf"{_YEAR}{_GAP}{_PART} ?(\d\d?)", cell):
-        return _part(_PARTS[found[2]], found[1], found[3])
-    if found := re.fullmatch(rf"{_PART} ?(\d\d?)[-:/._ ]+{_YEAR}", cell):
-        return _part(_PARTS[found[1]], found[3], found[2])
-    if found := re.fullmatch(rf"([1-4])(?:q|(?:st|nd|rd|th) quarter){_GAP}(\d{{4}}|\d\d)", cell):
-        return _part(4, str(_full_year(found[2])), found[1])
-    if found := re.fullmatch(rf"{_YEAR}{_GAP}(i{{1,3}}|iv)", cell):
-        return _part(4, found[1], _ROMAN[found[2]])
-    if found := re.fullmatch(rf"{_YEAR}{_GAP}w(\d\d?)", cell):
-        try:
-            monday = dt.date.fromisocalendar(int(found[1]), int(found[2]), 1)
-        except ValueError:
-            return None
-        return Date(DAYS, monday.year, monday.toordinal())
-    return _with_month_name(cell)
-
-
-def _with_month_name(cell: str) -> Date | None:
-    words, numbers = re.findall(r"[^\W\d_]{3,}", cell), re.findall(r"[0-9]+", cell)
-    if len(words) != 1 or not (month := _named_month(words[0])) or len(numbers) not in (1, 2):
-        return None
-    year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-    if len(year) not in (2, 4):
-        return None
-    return _day(year, month, day[0]) if day else Date(12, _full_year(year), month)
-
-
-def _three(cell: str) -> re.Match[str] | None:
-    return re.fullmatch(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", cell)
-
-
-def _month_first(cell: str) -> Date | None:
-    return _day(found[3], found[1], found[2]) if (found := _three(cell)) else None
-
-
-def _day_first(cell: str) -> Date | None:
-    return _day(found[3], found[2], found[1]) if (found := _three(cell)) else None
-
-
-def _numbered(parts: int, cell: str) -> Date | None:
-    if found := re.fullmatch(rf"{_YEAR}[-:/._, ]?(\d\d?)", cell):
-        return _part(parts, found[1], found[2])
-    found = re.fullmatch(rf"(\d\d?)[-/. ]{_YEAR}", cell)
-    return _part(parts, found[2], found[1]) if found else None
-
-
-def _quarter(cell: str) -> Date | None:
-    return None if re.fullmatch(r"\d{4}-?0\d|0\d\D\d{4}", cell) else _numbered(4, cell)
-
-
-def _month(cell: str) -> Date | None:
-    return _numbered(12, cell)
-
-
-def _decimal_month(cell: str) -> Date | None:
-    """A spreadsheet shortens October's 1990.10 to 1990.1."""
-    return _numbered(12, cell.ljust(7, "0")) if re.fullmatch(r"\d{4}[.,]\d\d?", cell) else None
-
-
-def _fraction(cell: str) -> Date | None:
-    """1990.25 is the start of April, as R writes it."""
-    if not (found := re.fullmatch(rf"{_YEAR}[.,](\d+)", cell)):
-        return None
-    months = 12 * float(f"0.{found[2]}")
-    return _part(12, found[1], round(months) + 1) if abs(months - round(months)) < 0.07 else None
-
-
-def _serial(cell: str) -> Date | None:
-    """A spreadsheet's count of days, which the column's reader marks with a leading "day"."""
-    if not (found := re.fullmatch(r"day (\d{4,5})", cell)):
-        return None
-    day = dt.date(1899, 12, 30) + dt.timedelta(int(found[1]))
-    return Date(DAYS, day.year, day.toordinal())
+def of_one_frequency(dates: Sequence[Date | None], parts: int | None = None) -> list[Date | None]:
+    """Keep the dates with that many `parts` in a year, or failing those, the commonest kind."""
+    counts = Counter(date.parts for date in dates if date)
+    months = [date.number for date in dates if date and date.parts == 12]
+    if set(counts) == {1, 12} and len(months) > 1 and min(months) > 1:
+        # In 1990, 1990.25, 1990.5, the whole number is January, and not the year's average.
+        return [date and date._replace(parts=12) for date in dates]
+    parts = parts if parts in counts else counts.most_common(1)[0][0]
+    return [date if date and date.parts == parts else None for date in dates]

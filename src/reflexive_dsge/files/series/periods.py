@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reflexive_dsge.files.series.dates import Date, readings
+from reflexive_dsge.files.series.dates import Date
+from reflexive_dsge.files.series.spellings import readings
 from reflexive_dsge.utils.arrays import Flags, Floats
 from reflexive_dsge.utils.errors import InputError
 
@@ -91,6 +92,7 @@ class Periods:
             return (float(text), float(text)) if is_number else None
         dates = [date for (date,) in readings([text]) if date]
         # 2008:2 is a quarter in a quarterly series, and a month in a monthly one.
+        dates = [date for date in dates if date.parts > 1 or self.per_year == 1] or dates
         dates = [date for date in dates if date.parts == self.per_year] or dates
         return (dates[0].start, dates[0].end) if len(dates) == 1 else None
 

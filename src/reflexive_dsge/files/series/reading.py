@@ -1,42 +1,31 @@
 """One or several series of numbers in order of time, from a file, a DataFrame or a Series."""
 
-from __future__ import annotations
-
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.numerals import Numerals, is_missing, matches
-from reflexive_dsge.files.series import timeline, wide
+from reflexive_dsge.files.options import is_none
+from reflexive_dsge.files.series import spellings, timeline, wide
+from reflexive_dsge.files.series.date_columns import date_columns, time_columns
+from reflexive_dsge.files.series.opening import SeriesSource as SeriesSource
+from reflexive_dsge.files.series.opening import open_table
+from reflexive_dsge.files.series.options import USUAL_FLAGS, FlagNames, check_frequency
 from reflexive_dsge.files.series.periods import Periods
-from reflexive_dsge.files.series.timeline import Timeline
-from reflexive_dsge.files.tables import read_table, table_of_frame, warn_of_blank_lines
+from reflexive_dsge.files.series.timeline import UNDATED, Timeline
+from reflexive_dsge.files.tables import warn_of_blank_lines
 from reflexive_dsge.files.understood import Understood, counted, some
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-SeriesSource: TypeAlias = "PathLike | Table | pd.DataFrame | pd.Series[Any]"
 Where: TypeAlias = str | Mapping[str, object] | None
 
 _VALUE = {"value", "obsvalue"}
-_UNDATED = "in the file's order"
-
-
-class FlagNames(NamedTuple):
-    """How the user gives each option of `read_series`, for the advice in messages."""
-
-    column: str = "--column"
-    date_column: str = "--date-column"
-    where: str = "--where"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +41,10 @@ class TimeSeries:
     had_percent_signs: tuple[bool, ...]
     """For each series, whether its cells read like 1.2%, which `values` holds as 0.012."""
     understood: Understood
+    captions: tuple[str, ...]
+    """For each series, all that the table says of it alone: its name, unit, code and labels."""
+    title: str
+    """What the lines above the table say of all its series."""
 
     @property
     def periods(self) -> Periods:
@@ -64,28 +57,40 @@ def read_series(
     *,
     date_column: str | int | None = None,
     where: Where = None,
-    usual: Collection[str] = (),
+    sheet: str | int | None = None,
+    frequency: str | None = None,
     first: object = None,
     last: object = None,
+    usual: Collection[str] = (),
     allow_gaps: bool = False,
+    allow_labels: bool = False,
     keep_missing: bool = False,
-    flags: FlagNames = FlagNames(),  # noqa: B008 (it is immutable)
+    flags: FlagNames = USUAL_FLAGS,
 ) -> TimeSeries:
     """Read the stretch in which all the series have values.
 
     Args:
         columns: Names, or numbers from 1. By default the one whose `column_key` is in `usual`, or
             else the only column of numbers.
-        date_column: Found if left out. "none" takes the rows as they stand.
+        date_column: Found if left out. "year,quarter" names two, and "none" takes the rows as they
+            stand.
         where: Keeps the rows of one country or the like: {"isocode": "USA"}, "isocode=USA", "USA".
+        sheet: Of a workbook, by name or by number. By default the dated one with those columns.
+        frequency: Which rows to take if the table mixes frequencies. By default that in which
+            `first` or `last` is written, or else the commonest.
         first: The first date to read. Nothing is asked of the rows before it.
         last: Likewise the last.
         allow_gaps: Only warn of dates that have no row.
+        allow_labels: Only warn of a column of labels that are not understood as dates.
         keep_missing: Read every dated row, with NaN for a missing value, and accept any gap.
         flags: What messages call these options.
     """
-    chosen = [columns] if isinstance(columns, str | int) else [] if columns is None else [*columns]
-    table = open_table(source, chosen or usual)
+    chosen = (
+        [columns] if isinstance(columns, str | int) else [*(() if columns is None else columns)]
+    )
+    parts = check_frequency(frequency, flags.frequency) or _parts_in(first) or _parts_in(last)
+    table = open_table(source, chosen or usual, sheet, flags)
+    headings = len(table.headings)
     if isinstance(where, Mapping):
         table = table.where([f"{name}={value}" for name, value in where.items()], flags.where)
     elif where:
@@ -99,73 +104,53 @@ def read_series(
     else:
         picked = [] if (column := table.find(usual)) is None else [column]
 
-    if date_column is None:
-        dated_by = timeline.date_columns(table, picked)
-    else:
-        ignored = str(date_column).lower() == "none"
-        dated_by = [] if ignored else [table.named(date_column, flags.date_column)]
-    line = timeline.timeline(table, dated_by, flags.date_column) if dated_by else None
-    picked = picked or [_only_series(line.table if line else table, dated_by, flags.column)]
+    dated_by = _date_columns(table, date_column, picked, flags.date_column)
+    line = timeline.timeline(table, dated_by, picked, parts, flags) if dated_by else None
     if line is None:
+        if dated_by:
+            _doubt_the_order(table, dated_by[0], flags.date_column, allow_labels)
         warn_of_blank_lines(table)
-        line, order = timeline.numbered(table), _UNDATED
-    else:
-        order = _reordering(line)
-
+        line = timeline.numbered(table)
+    picked = picked or [_only_series(line.table, dated_by, flags.column)]
     line = line.in_order()
     line = line.select(line.periods.between(first, last))
     line.refuse_repeats(flags.where)
-    if keep_missing:
-        values = np.column_stack([line.table.numbers(column) for column in picked])
-    else:
-        line = _trimmed(line, picked)
-        values = _complete(line, picked)
+    line = line if keep_missing else _trimmed(line, picked)
+    values = np.column_stack([line.table.numbers(k, any_scale=True) for k in picked])
+    if not keep_missing:
+        _refuse_missing(line, picked, values)
         _name_gaps(line, allow_gaps)
-    return _series(line, picked, values, order, len(table) - len(values))
+    return _series(line, picked, values, headings, len(table) - len(values))
 
 
-def open_table(source: SeriesSource, columns: Iterable[str | int] = ()) -> Table:
-    """The table of a file or a pandas object. `columns` help to find a file's header."""
-    names = {column_key(str(name)) for name in columns}
-    if isinstance(source, Table):
-        return source
-    if not hasattr(source, "reset_index"):
-
-        def is_header(keys: Sequence[str]) -> int:
-            if wide.dated_columns(keys):  # the names are then those of rows
-                return 3
-            if not names.isdisjoint(key for key in keys if not key.isdigit()):
-                return 2
-            return len(keys) > 1 and not timeline.TIME_NAMES.isdisjoint(keys)
-
-        return read_table(as_path("The series", source), is_header)
-    import pandas as pd
-
-    frame: Any = source
-    kind = f"the {type(source).__name__}"
-    if isinstance(source, pd.Series):
-        frame = source.to_frame("value" if source.name is None else source.name)
-    index = frame.index
-    if any(index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    elif index.dtype.kind not in "iu" or (len(index) and 1600 <= index.min() <= index.max() < 2200):
-        # Row numbers that are left from a larger table are no dates.
-        dated = not timeline.TIME_NAMES.isdisjoint(column_key(str(name)) for name in frame.columns)
-        frame = frame if dated else frame.rename_axis("date").reset_index()
-    return table_of_frame(frame, kind)
+def _parts_in(date: object) -> int | None:
+    """2006Q1 asks for quarters, and 2006-01 for months, but 2006 for no frequency at all."""
+    ways = [] if date is None else spellings.readings([str(date)])
+    return next((each.parts for (each,) in ways if each and each.parts in (4, 12)), None)
 
 
-def _reordering(line: Timeline) -> str:
-    steps = np.diff(line.calendar.times)
-    if (steps > 0).all():
-        return ""
-    return "newest first in the file" if (steps < 0).all() else "sorted"
+def _date_columns(table: Table, asked: str | int | None, values: list[int], flag: str) -> list[int]:
+    if asked is None:
+        return date_columns(table, values)
+    names = [asked] if asked in table.header else str(asked).split(",")
+    return [] if is_none(asked) else [table.named(name, flag) for name in names]
+
+
+def _doubt_the_order(table: Table, column: int, flag: str, allowed: bool) -> None:
+    doubt = (
+        f"{table.describe(len(table) // 2, column)} is no date that we know, so the order of time "
+        "is a guess. Write the dates like 1990, 1990Q2 or 1990-04"
+    )
+    remedy = (
+        f", or give {flag} none if the rows run from the earliest to the latest." if flag else "."
+    )
+    if not allowed:
+        raise InputError(doubt + remedy)
+    warnings.warn(f"{doubt}{remedy} The rows were taken in the file's order.", stacklevel=2)
 
 
 def _only_series(table: Table, dated_by: list[int], flag: str) -> int:
-    columns = [
-        k for k in table.filled_columns() if k not in dated_by + timeline.time_columns(table)
-    ]
+    columns = [k for k in table.filled_columns() if k not in dated_by + time_columns(table)]
     if len(columns) > 1 and table.header:
         if (value := table.find(_VALUE)) is not None:
             return value
@@ -179,7 +164,9 @@ def _only_series(table: Table, dated_by: list[int], flag: str) -> int:
     found = some([table.name(k) for k in columns] if table.header else table.row(0))
     raise InputError(
         f"{table.place(0)}: cannot tell which column holds the series among {found}. Give its "
-        f"name or number as {flag}. If it is one column with decimal commas, put a header above it."
+        f"name or number as {flag}."
+        + " If it is one column with decimal commas, put a header above it."
+        * (not table.header)
     )
 
 
@@ -195,8 +182,7 @@ def _trimmed(line: Timeline, columns: list[int]) -> Timeline:
     return line.select(slice(first, last + 1))
 
 
-def _complete(line: Timeline, columns: list[int]) -> Floats:
-    values = np.column_stack([line.table.numbers(column) for column in columns])
+def _refuse_missing(line: Timeline, columns: list[int], values: Floats) -> None:
     for column, absent in zip(columns, np.isnan(values).T, strict=True):
         cause = "is a missing value. Fill it in, or remove the row."
         if line.calendar.unit != "steps" and absent.any():
@@ -206,7 +192,6 @@ def _complete(line: Timeline, columns: list[int]) -> Floats:
                 "only an unbroken stretch."
             )
         line.table.refuse(absent, column, cause)
-    return values
 
 
 def _name_gaps(line: Timeline, allowed: bool) -> None:
@@ -220,17 +205,22 @@ def _name_gaps(line: Timeline, allowed: bool) -> None:
 
 
 def _series(
-    line: Timeline, columns: list[int], values: Floats, order: str, dropped: int
+    line: Timeline, columns: list[int], values: Floats, headings: int, dropped: int
 ) -> TimeSeries:
     table, dates, frequency = line.table, tuple(line.periods.labels), line.calendar.frequency
     names = tuple(table.name(column) for column in columns)
-    span = f"{frequency or 'steps'} from {dates[0]} to {dates[-1]}" + f" ({order})" * bool(order)
-    heading = "columns" if len(names) > 1 else "column"
-    text = f"{counted(len(dates), 'row')} of {heading} {some(names)}, "
-    text += order if order == _UNDATED else span
-    text += f"; left out {counted(dropped, 'other')}." if dropped else "."
+    span = f"{frequency or 'steps'} from {dates[0]} to {dates[-1]}"
+    span += f" ({'; '.join(line.remarks)})" * bool(line.remarks)
+    left_out = [f"{counted(headings, 'row')} of headings"] * bool(headings)
+    left_out += [f"{counted(dropped, 'row')} of notes, other dates or no value"] * bool(dropped)
+    text = f"{counted(len(dates), 'row')} of column{'s' * (len(names) > 1)} {some(names)}, "
+    text += UNDATED if UNDATED in line.remarks else span
+    text += f"; left out {' and '.join(left_out)}." if left_out else "."
     facts = {"rows_used": len(dates), "rows_dropped": dropped, "columns": list(names)}
     facts |= {"frequency": frequency, "first": dates[0], "last": dates[-1]}
+    # In a long table, the unit is among the cells that are the same in every row.
+    labels = [cell for cell, end in zip(table.row(0), table.row(-1), strict=False) if cell == end]
+    above = [table.header, *table.headings]
     return TimeSeries(
         names,
         values,
@@ -239,4 +229,6 @@ def _series(
         line.calendar.per_year,
         tuple(bool(matches(table.text(column), "%$").any()) for column in columns),
         Understood(table.source, text, facts),
+        tuple("\n".join([*(row[k] for row in above if row[k:]), *labels]) for k in columns),
+        "\n".join(row[0] for row in table.headings if len(row) == 1),
     )

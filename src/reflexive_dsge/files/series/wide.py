@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from reflexive_dsge.files.cells import Table, TypedTable
 from reflexive_dsge.files.layout import column_key
+from reflexive_dsge.files.numerals import Numerals, matches, without_flags
+from reflexive_dsge.files.series import spellings
+from reflexive_dsge.files.series.date_columns import dates_in
 from reflexive_dsge.files.understood import some
 from reflexive_dsge.utils.arrays import Integers
 from reflexive_dsge.utils.errors import InputError
 
-_DATE_KEY = r"(?:yr)?((?:1[89]|20)\d\d)(?:[qms]?\d\d?|\d{4})?"
-_EUROSTAT_FLAGS = r"^([-\d.,]+|:) +[a-z@]{1,3}$"
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _SEASONS = {
     "Q": [rf"(q|qtr|quarter)0?{k}" for k in range(1, 5)],
@@ -44,21 +44,24 @@ def unfolded(table: Table) -> Table | None:
 
 def _long(table: Table, columns: list[pa.Array], names: list[str], lines: Integers) -> Table:
     long = TypedTable.of(pa.table(columns, ["date", *names]), table.path)
-    return replace(long, separator=table.separator, lines=lines, member=table.member)
+    titles = tuple((" ".join(row),) for row in table.headings)
+    return replace(
+        long, separator=table.separator, lines=lines, member=table.member, headings=titles
+    )
 
 
-def dated_columns(keys: Sequence[str]) -> list[int]:
-    """The places of a header's dates, if it has at least three and they run in order."""
-    found = {k: date for k, key in enumerate(keys) if (date := re.fullmatch(_DATE_KEY, key))}
-    years = np.array([int(date[1]) for date in found.values()])
-    if years.size < 3 or any(
-        re.fullmatch(r"\d+", key) for k, key in enumerate(keys) if k not in found
-    ):
+def dated_columns(header: Sequence[str]) -> list[int]:
+    """The places of a row's dates, if it has at least three, all different, and no other number."""
+    if sum(bool(re.search(r"\d\d", cell)) for cell in header) < 3:
         return []
-    steps = np.diff(years)
-    distinct = len({keys[k] for k in found}) == years.size
-    in_order = (steps >= 0).all() or (steps <= 0).all()
-    return list(found) if distinct and in_order and np.median(np.abs(steps)) <= 1 else []
+    cells = spellings.with_years(header)
+    for way in spellings.readings(cells):
+        places = [k for k, date in enumerate(way) if date]
+        others = pa.array([cell for k, cell in enumerate(cells) if k not in places], pa.string())
+        is_dated = 3 <= len(places) == dates_in([cells[k] for k in places])
+        if is_dated and not Numerals.of(others).valid().any():
+            return places
+    return []
 
 
 def turned(table: Table, names: Sequence[str], where_flag: str) -> Table | None:
@@ -66,24 +69,25 @@ def turned(table: Table, names: Sequence[str], where_flag: str) -> Table | None:
 
     Each of `names` picks the row that has it among its labels. Without any, there must be one row.
     """
-    if not (places := dated_columns([column_key(name) for name in table.header])):
+    if not (places := dated_columns(table.header)):
         return None
     table = table.select(table.widths > places[0])  # notes stand in the first column alone
+    if len(table) > 1 and not names:  # and so do units and the headings of sections
+        table = table.select(np.any([matches(table.text(k), r"^\W*\d") for k in places], axis=0))
     rows = [table.where([name], where_flag) for name in names] or [table]
-    columns = [pa.array([table.header[k] for k in places])]
-    headings = list(names)
+    columns, labels = [pa.array([table.header[k] for k in places])], []
     for row in rows:
         if not len(row):
             raise InputError(f"{table.path} has no values under its dates. Pick another series.")
         if len(row) > 1:
-            labels = [row.text(k).to_pylist() for k in range(places[0])] or [["…"]]
-            choices = list(dict.fromkeys(max(labels, key=lambda cells: len(set(cells)))))
+            texts = [row.text(k).to_pylist() for k in range(places[0])] or [["…"]]
+            best = max(texts, key=lambda cells: (len(set(cells)), len("".join(cells))))
             raise InputError(
                 f"{table.path} has a column for each date, and {len(row):,} series in its rows. "
-                f"Pick one with {where_flag}, among {some(choices, 6)}."
+                f"Pick one with {where_flag}, among {some(list(dict.fromkeys(best)), 6)}."
             )
-        cells = pa.concat_arrays([row.text(k) for k in places])
-        columns.append(pc.replace_substring_regex(cells, _EUROSTAT_FLAGS, r"\1"))
-        if not names:
-            headings.append(", ".join(filter(None, row.row(0)[: places[0]])) or "value")
-    return _long(table, columns, headings, np.full(len(places), rows[0].lines[0]))
+        columns.append(without_flags(pa.concat_arrays([row.text(k) for k in places])))
+        labels.append(row.row(0)[: places[0]])
+    lines = np.full(len(places), rows[0].lines[0])
+    long = _long(table, columns, list(names) or [max(["", *labels[0]], key=len) or "value"], lines)
+    return replace(long, headings=(*long.headings, ("", *map("\n".join, labels))))

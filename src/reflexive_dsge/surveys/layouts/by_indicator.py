@@ -4,12 +4,13 @@ The figures stand in one column beside a year, or in a column for each year.
 """
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from reflexive_dsge.files.layout import name_key
-from reflexive_dsge.files.numerals import matches
+from reflexive_dsge.files.numerals import matches, without_flags
 from reflexive_dsge.surveys import labels
 from reflexive_dsge.surveys.layouts import eurostat
 from reflexive_dsge.surveys.layouts.sheet import Sheet, year_of
@@ -19,30 +20,32 @@ from reflexive_dsge.utils.arrays import Flags
 from reflexive_dsge.utils.errors import InputError
 
 EUROSTAT = "Eurostat"
-_BREAK = r"^[-\d.,]*\pZ*[a-z]{0,2}b[a-z]{0,2}($|:)|^[Bb]reak"
+_BREAK = r"^[-\d.,]*\pZ*[a-z]{0,2}b[a-z]{0,2}($|[:@|])|^[Bb]reak"
 
 
 def rows_by_indicator(sheet: Sheet, year: int | None) -> pd.DataFrame:
-    """A row for each figure. `year` is the column of years, if the years do not head columns."""
-    if year is None:
-        headed = {k: year_of(name) for k, name in enumerate(sheet.table.header)}
-        columns = [k for k, each in headed.items() if each is not None]
-    else:
+    """A row for each figure. `year` is the column of years, if there is one.
+
+    A table that was melted only in part has both: that column, and columns that a year heads.
+    """
+    headed = {k: each for k, name in enumerate(sheet.table.header) if (each := year_of(name))}
+    columns = list(headed)
+    if year is not None:
         sheet.drop_undated(year)
         if (value := sheet.find("value")) is None:
             raise InputError(
                 f"{sheet.table.path} has no column of values. Name it with --column value=NAME."
             )
-        columns = [value]
+        columns.append(value)
     measures = _keep_measures(sheet)
     from_eurostat = sheet.format == EUROSTAT
     who = sheet.countries(eurostat.countries(sheet.words()) if from_eurostat else None)
-    if year is None:
-        years = np.array([[headed[k]] * len(who) for k in columns], np.int64)
-    else:
-        years = sheet.years(year)[None]
-    figures = eurostat.without_flags(sheet.table, columns) if from_eurostat else sheet.table
-    breaks = _breaks(sheet, columns, year is None) if from_eurostat else None
+    of_rows = [] if year is None else [sheet.years(year)]
+    years = np.array([*(np.full(len(who), each) for each in headed.values()), *of_rows], np.int64)
+    figures, breaks = sheet.table, None
+    if from_eurostat:
+        figures = replace(figures, cells=without_flags(figures.cells))
+        breaks = _breaks(sheet, columns, year is None)
     parts, filled = [], np.zeros(len(who), np.bool_)
     for measure in sheet.taken:
         rows = np.flatnonzero(measures == measure)
@@ -147,5 +150,5 @@ def _breaks(sheet: Sheet, columns: list[int], wide: bool) -> Flags | None:
         flag = sheet.table.find({"obsflag", "flags", "flagandfootnotes"})
         if flag is None:
             return None
-        columns = [flag]
+        columns = [*columns[:-1], flag]
     return np.array([matches(sheet.table.text(column), _BREAK) for column in columns])

@@ -2,14 +2,10 @@
 
 import re
 import unicodedata
-from dataclasses import replace
 
 import pandas as pd
-import pyarrow.compute as pc
 
 from reflexive_dsge.files.layout import column_key
-from reflexive_dsge.files.numerals import matches
-from reflexive_dsge.files.tables import Table
 from reflexive_dsge.surveys.labels import preferred
 from reflexive_dsge.surveys.names import usual_name
 
@@ -22,7 +18,6 @@ _NO_DIMENSION = re.compile(
     r"|unnamed.*|x?\d*"
 )
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
-_FLAGS = r"^([-\d.,]+|:)\pZ*[a-z@]+$"
 
 
 def is_eurostat(keys: list[str]) -> bool:
@@ -87,10 +82,3 @@ def is_breakdown(label: str) -> bool:
     return bool(
         re.search(r"(?i)(^|\| )([MF]($| \||:)|(fe)?males|Y_?(LT|GE)?\d|[^|]*\d+ years)", label)
     )
-
-
-def without_flags(table: Table, columns: list[int]) -> Table:
-    """The TSV files put letters after figures, as in "30.1 b" for a break in the series."""
-    if not any(matches(table.text(column), _FLAGS).any() for column in columns):
-        return table
-    return replace(table, cells=pc.replace_substring_regex(table.cells, _FLAGS, r"\1"))
