@@ -9,30 +9,17 @@ from reflexive_dsge.files.options import FREQUENCY_HELP, RATE_UNITS
 _SERIES = "COLUMN, FILE, FILE:COLUMN or fred:SERIES"
 
 
-def _data(meaning: str, *flag: str) -> Any:
-    return typer.Option(*flag, help=meaning, rich_help_panel="Data")
+def _data(meaning: str) -> Any:
+    return typer.Option(help=meaning, rich_help_panel="Data")
+
+
+def _how(meaning: str) -> Any:
+    return typer.Option(help=meaning, rich_help_panel="How the data are read")
 
 
 def reading_flags(
     *,
     column: Annotated[str | None, _data("The column of consumption.")] = None,
-    groups: Annotated[
-        str | None, _data("Columns of income groups of equal size, poorest first: q1,q2,q3,q4.")
-    ] = None,
-    population: Annotated[
-        str | None, _data(f"The population, if consumption is a total: {_SERIES}.")
-    ] = None,
-    unit: Annotated[str | None, _data(f"What the values are: level, log, {RATE_UNITS}.")] = None,
-    sheet: Annotated[
-        str | None, _data("A workbook's sheet; by default the one with dates and those columns.")
-    ] = None,
-    frequency: Annotated[str | None, _data(FREQUENCY_HELP)] = None,
-    date_column: Annotated[
-        str | None, _data("The column of dates; two, as in year,quarter; or none.")
-    ] = None,
-    where: Annotated[str | None, _data("Keep only the rows with COLUMN=VALUE.")] = None,
-    first: Annotated[str | None, _data("The first date to fit, such as 1984Q1.")] = None,
-    last: Annotated[str | None, _data("The last date to fit.")] = None,
     country: Annotated[
         str | None,
         _data(
@@ -40,22 +27,17 @@ def reading_flags(
             "of surveys; with no FILE, from those of `rdsge data fetch`."
         ),
     ] = None,
-    welfare: Annotated[str | None, _data("Kind of survey: consumption or income.")] = None,
     fred: Annotated[
         str | None, _data("Download this FRED series, such as A794RX0Q048SBEA (US consumption).")
+    ] = None,
+    population: Annotated[
+        str | None, _data(f"The population, if consumption is a total: {_SERIES}.")
     ] = None,
     labour: Annotated[
         str | None,
         _data(
             f"Also fit hours, employment or unemployment: {_SERIES}. The default data have "
             "unemployment, and the Penn World Table has hours and employment."
-        ),
-    ] = None,
-    labour_unit: Annotated[
-        str | None,
-        _data(
-            "What --labour is, if its name does not say: hours, hours-per-head, log-hours, "
-            "employment, employment-rate or unemployment."
         ),
     ] = None,
     confidence: Annotated[
@@ -65,8 +47,33 @@ def reading_flags(
             "equal size, poorest first."
         ),
     ] = None,
+    groups: Annotated[
+        str | None, _data("Columns of income groups of equal size, poorest first: q1,q2,q3,q4.")
+    ] = None,
+    first: Annotated[str | None, _data("The first date to fit, such as 1984Q1.")] = None,
+    last: Annotated[str | None, _data("The last date to fit.")] = None,
     exclude: Annotated[
-        str | None, _data("Leave these dates out of the likelihood, such as 2020Q1:2021Q2,2009.")
+        str | None, _data("Leave these dates out of the likelihood, such as 2009,2020Q1:2021Q2.")
+    ] = None,
+    unit: Annotated[str | None, _how(f"What the values are: level, log, {RATE_UNITS}.")] = None,
+    labour_unit: Annotated[
+        str | None,
+        _how(
+            "What --labour is, if its name does not say: hours, hours-per-head, log-hours, "
+            "employment, employment-rate or unemployment."
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None, _how("A workbook's sheet; by default the one with dates and those columns.")
+    ] = None,
+    frequency: Annotated[str | None, _how(FREQUENCY_HELP)] = None,
+    date_column: Annotated[
+        str | None, _how("The column of dates; two, as in year,quarter; or none.")
+    ] = None,
+    where: Annotated[str | None, _how("Keep only the rows with COLUMN=VALUE.")] = None,
+    welfare: Annotated[str | None, _how("Kind of survey: consumption or income.")] = None,
+    coverage: Annotated[
+        str | None, _how("The area that surveys cover: national, urban, rural or widest.")
     ] = None,
 ) -> dict[str, Any]:
     return {name: value for name, value in locals().items() if value is not None}

@@ -60,11 +60,11 @@ def all_rows(
     return rows_in(prepare(text) if prepare else text, path, is_header)
 
 
-def sheets_in(content: Content) -> dict[str, Table]:
-    """`all_rows`, for each sheet of a workbook."""
+def sheets_in(content: Content, wanted: str = "") -> dict[str, Table]:
+    """`all_rows`, for each sheet of a workbook, or only for the `wanted` one if it has that."""
     sheets = {
         name: _tidy(content.path, None, pa.array(rows, layout.ROW), np.arange(1, len(rows) + 1))
-        for name, rows in read_sheets(content.data, content.path).items()
+        for name, rows in read_sheets(content.data, content.path, wanted).items()
     }
     if not sheets:
         raise InputError(f"{content.path} has no rows of data. Check that it is the right file.")

@@ -18,11 +18,16 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_XLSX, _XLS))
 
 
-def read_sheets(content: bytes, path: Path) -> Sheets:
-    """Every visible sheet that holds something, by name. Formulas give their saved values."""
+def read_sheets(content: bytes, path: Path, wanted: str = "") -> Sheets:
+    """Every visible sheet that holds something, by name. Formulas give their saved values.
+
+    If a sheet is called `wanted`, the others may be skipped, since large ones take seconds each.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            sheets = (_xls if content.startswith(_XLS) else _xlsx)(content, path)
+            sheets = (
+                _xls(content, path) if content.startswith(_XLS) else _xlsx(content, path, wanted)
+            )
     except (InputError, MemoryError):
         raise
     except Exception:  # neither library has one error class for a damaged file
@@ -33,7 +38,7 @@ def read_sheets(content: bytes, path: Path) -> Sheets:
     return {name: rows for name, rows in sheets.items() if any(map(any, rows))}
 
 
-def _xlsx(content: bytes, path: Path) -> Sheets:
+def _xlsx(content: bytes, path: Path, wanted: str) -> Sheets:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -41,7 +46,7 @@ def _xlsx(content: bytes, path: Path) -> Sheets:
             raise too_large(path)
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     sheets = {}
-    for sheet in book.worksheets:
+    for sheet in [book[wanted]] if wanted in book.sheetnames else book.worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs record a wrong size
             sheets[sheet.title] = [list(map(_text, row)) for row in sheet.values]

@@ -18,7 +18,7 @@ from reflexive_dsge.surveys.joining import FIGURES, is_covered, join, with_one_n
 from reflexive_dsge.surveys.names import iso_code
 from reflexive_dsge.surveys.request import SHARES, Request
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike, as_path, readable
 
 WELFARES = ("consumption", "income")
 
@@ -147,7 +147,11 @@ def _note_strangers(files: list[SurveyFile], rows: pd.DataFrame) -> None:
 def _source(file: SurveyFile, gdp_basis: str | None) -> dict[str, Any]:
     digest = cache.checksum(file.path) if file.path.is_file() else None  # a pipe is read only once
     sheet = file.sheet
-    source: dict[str, Any] = {"file": os.fspath(file.path), "format": file.format, "sha256": digest}
+    source: dict[str, Any] = {
+        "file": readable(os.fspath(file.path)),
+        "format": file.format,
+        "sha256": digest,
+    }
     if file.path == cache.table_path() and (record := cache.fetch_record()):
         source |= {key: record[key] for key in ("fetched", *cache.VERSIONS) if key in record}
     source |= sheet.versions

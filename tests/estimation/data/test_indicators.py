@@ -64,6 +64,7 @@ def by_quarter(monthly):
             1 - TABLE.jobless / 100,
         ),
         ({"labour": np.log(TABLE.hours).rename("log_hours")}, "hours", TABLE.hours),
+        ({"labour": 100 * np.log(TABLE.hours), "labour_unit": "log-hours"}, "hours", TABLE.hours),
     ],
 )
 def test_labour_becomes_a_logarithm_per_head(options, kind, expected):

@@ -159,7 +159,7 @@ def test_dates_across_the_top(header):
         assert_is(observe(file, where="Households"))
 
 
-@pytest.mark.parametrize("layout", ["wide", "long", "eurostat", "frame"])
+@pytest.mark.parametrize("layout", ["wide", "long", "eurostat", "frame", "columns"])
 def test_a_country_is_picked_from_any_table(layout):
     long = pd.DataFrame({"Staat": "Germany", "Jahr": YEARS.year, "value": LEVELS})
     long = pd.concat([long.assign(Staat="France", value=OTHER), long])
@@ -170,6 +170,8 @@ def test_a_country_is_picked_from_any_table(layout):
     elif layout == "eurostat":
         rows = [["A,CLV10,FR", *OTHER], ["A,CLV10,DE", *(f"{each} p" for each in LEVELS)]]
         source = saved(["freq,unit,geo\\TIME_PERIOD", *YEARS], *rows, separator="\t")
+    elif layout == "columns":
+        source = saved("GEO/TIME,France,Germany", *zip(YEARS, OTHER, LEVELS, strict=True))
     else:
         source = long if layout == "frame" else saved(long.columns, *long.to_numpy())
     assert_is(observe(source, country="DEU"), YEARS)
@@ -234,6 +236,12 @@ def test_a_sheet_is_picked_by_name_or_number(rdsge):
         observe(saved("x", *map(str, LEVELS)), sheet=1)
 
 
+def test_a_note_beside_a_sheets_table_does_no_harm():
+    rows = accounts()
+    rows[20] += ["", "Revised"]
+    assert_is(observe(workbook("book.xlsx", Data=rows), column="Z2B"))
+
+
 def test_an_old_workbook_names_the_extra_that_it_needs(monkeypatch):
     monkeypatch.setitem(sys.modules, "xlrd", None)
     with pytest.raises(rd.InputError, match=r"reflexive-dsge\[xls\]"):
@@ -290,6 +298,7 @@ def test_every_unit_of_growth_gives_the_same_levels(unit):
         ("", "PCECC96_PCA", RATES["annualized"], {"annualised"}),
         ("", "DPCERL1Q225SBEA", RATES["annualized"], {"annualised"}),
         ("", "PCECC96_CCA", RATES["annualised-log"], {"annualised-log"}),
+        ("Annual rates (400 x change in natural log)", "x", 400 * STEPS, {"annualised-log"}),
         ("", "x", RATES["annualized"] + 2, {"annualised"}),
         ("Growth from the previous quarter", "x", RATES["percent"], {"percent"}),
         ("", "x", RATES["percent"], {"percent", "annualised"}),

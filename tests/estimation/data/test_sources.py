@@ -113,3 +113,16 @@ def test_surveys_give_ten_deciles_and_say_that_they_are_income(surveys):
     assert any(f"leaves out {left_out} others" in note for note in broken.notes)
     with pytest.raises(rd.InputError, match="unbroken years"):
         observe(file, country="India")
+
+
+def test_the_flags_that_a_survey_file_asks_for_are_taken(tmp_path):
+    shares = {f"decile{k}": k / 55 for k in range(1, 11)}
+    table = YEARS.assign(land="Chile", reporting_level="urban", mean=LEVELS, **shares)
+    file = saved(table.drop(columns="consumption"), tmp_path)
+    with pytest.raises(rd.InputError, match="--column year=NAME"):
+        observe(file, country="Chile")
+    with pytest.raises(rd.InputError, match="--coverage urban"):
+        observe(file, country="Chile", column="country=land")
+    found = observe(file, country="Chile", column="country=land", coverage="urban")
+    np.testing.assert_allclose(found.consumption, np.log(LEVELS))
+    assert found.title.endswith("(urban areas)")

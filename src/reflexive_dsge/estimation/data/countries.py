@@ -5,13 +5,19 @@ import os
 import re
 import statistics
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reflexive_dsge.estimation.data.lookup import Lookup, country_columns, rows_of_country
+from reflexive_dsge.estimation.data.lookup import (
+    Lookup,
+    columns_of_country,
+    country_columns,
+    rows_of_country,
+)
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
 from reflexive_dsge.estimation.data.tables import (
     USUAL_COLUMNS,
@@ -23,9 +29,9 @@ from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.series.opening import open_table
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.surveys.country import surveys_of
-from reflexive_dsge.surveys.names import country_key
+from reflexive_dsge.surveys.names import country_key, split_coverage, usual_name
 from reflexive_dsge.surveys.reading import WELFARES, read_surveys
-from reflexive_dsge.surveys.request import SHARES
+from reflexive_dsge.surveys.request import ROLES, SHARES
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import as_path
 
@@ -38,40 +44,44 @@ def observe_country(
     source: object,
     country: str,
     welfare: str | None,
-    first: object,
-    last: object,
     layout: Mapping[str, Any],
+    window: tuple[object, object] = (None, None),
+    coverage: str | None = None,
 ) -> History:
-    """With no file, from the surveys that `rdsge data fetch` saved."""
+    """From the first to the last date of `window`. With no file, from the fetched surveys."""
     if not isinstance(country, str) or not country.strip():
         raise InputError(f"country = {country!r} is not a name. Give one, or a code such as USA.")
     if source is None:
-        return _of_surveys([], country, welfare, first, last, layout)
+        return _of_surveys([], country, welfare, coverage, window, layout)
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError("country picks the rows of a table. Give a file or a DataFrame.")
-    options = {**layout, "first": first, "last": last}
+    options = {**layout, "first": window[0], "last": window[1]}
     named = [layout["column"]] if "column" in layout else group_columns(layout.get("groups"))
-    columns = named or [*USUAL_COLUMNS, _PENN_CONSUMPTION]
-    table = open_table(source, columns, options.pop("sheet", None))
+    table = open_table(source, named or [*USUAL_COLUMNS, _PENN_CONSUMPTION], layout.get("sheet"))
+    options.pop("sheet", None)
     is_penn = table.find({_PENN_CONSUMPTION}) is not None
-    if not (is_penn or layout or isinstance(source, pd.DataFrame)) and _holds_surveys(table):
-        return _of_surveys([as_path("data", source)], country, welfare, first, last, layout)
-    if welfare is not None:
-        raise InputError(f"{table.path} is not read as surveys to choose from. Drop --welfare.")
-    name = _name_in(table, country)
-    if not is_penn:
-        history = observe_table(table, country=country, **options)
-        title = history.observations.title
-        return history.described(title if name in title else f"{name}, {title}")
-    usual = {"column": _PENN_CONSUMPTION, "population": "pop"}
-    if "column" not in layout:
-        usual["unit"] = "level"
-    elif re.search(_PENN_INDICES, str(layout["column"])):
-        del usual["population"]
-    options = usual | options
-    is_usual = str(options["column"]).lower() == _PENN_CONSUMPTION
+    may_be_surveys = not (is_penn or isinstance(source, pd.DataFrame))
+    if may_be_surveys and (_roles(layout) or (not layout and _holds_surveys(table))):
+        return _of_surveys([as_path("data", source)], country, welfare, coverage, window, layout)
+    if welfare is not None or coverage is not None:
+        flag = "--coverage" if welfare is None else "--welfare"
+        raise InputError(f"{table.path} is not read as surveys to choose from. Drop {flag}.")
+    if not named and (own := columns_of_country(table, country)):
+        history = observe_table(table, own[0], **options)
+        return history._replace(lookup=replace(history.lookup, country=country))
+    if is_penn:
+        return _of_penn_world_table(table, country, options)
+    history = observe_table(table, country=country, **options)
+    return history.described(f"{_name_in(table, country)}, {history.observations.title}")
+
+
+def _of_penn_world_table(table: Table, country: str, options: dict[str, Any]) -> History:
+    column = str(options.setdefault("column", _PENN_CONSUMPTION))
+    is_usual = column.lower() == _PENN_CONSUMPTION
+    if not re.search(_PENN_INDICES, column):
+        options = {"population": "pop", "unit": "level"} | options
     return observe_table(table, country=country, **options).described(
-        f"{name}, {'consumption' if is_usual else options['column']}"
+        f"{_name_in(table, country)}, {'consumption' if is_usual else column}"
         + " per head" * ("population" in options),
         "Real consumption per head, that of government included. " * is_usual
         + "From the Penn World Table (Feenstra, Inklaar and Timmer, 2015; CC BY 4.0).",
@@ -84,7 +94,13 @@ def _name_in(table: Table, country: str) -> str:
     rows = rows_of_country(table, country)
     usual = [statistics.mode(rows.text(k).to_pylist()) for k in country_columns(table)]
     own = [name for name in usual if country_key(name) == country_key(country)]
-    return max(own or [country], key=len)
+    return usual_name(max(own or [country], key=len))
+
+
+def _roles(layout: Mapping[str, Any]) -> dict[str, str]:
+    """What a survey file's columns hold, where --column says so as in "gini=NAME;year=NAME"."""
+    pairs = (each.partition("=") for each in str(layout.get("column", "")).split(";"))
+    return {role.strip(): name for role, _, name in pairs if role.strip() in ROLES and name}
 
 
 def _holds_surveys(table: Table) -> bool:
@@ -96,16 +112,21 @@ def _of_surveys(
     files: list[Path],
     country: str,
     welfare: str | None,
-    first: object,
-    last: object,
+    coverage: str | None,
+    window: tuple[object, object],
     layout: Mapping[str, Any],
 ) -> History:
-    if layout:
-        raise InputError(f"--{next(iter(layout)).replace('_', '-')} describes a file. Name one.")
+    if others := [name for name in layout if name != "column" or not _roles(layout)]:
+        flag = f"--{others[0].replace('_', '-')}"
+        raise InputError(f"{flag} describes a table of consumption, and not surveys. Drop it.")
     if welfare is not None and welfare not in WELFARES:
         raise InputError(f"welfare = {welfare!r} is unknown. {suggest(welfare, WELFARES)}")
-    data = _from_surveys(surveys_of(read_surveys(files), country), welfare)
-    return History(data.between(first, last), Lookup(country=country))
+    country, area = split_coverage(country)
+    surveys = read_surveys(files, columns=_roles(layout), coverage=coverage or area)
+    data = _from_surveys(surveys_of(surveys, country), welfare)
+    if surveys.coverage in ("urban", "rural"):
+        data = replace(data, title=f"{data.title} ({surveys.coverage} areas)")
+    return History(data.between(*window), Lookup(country=country))
 
 
 def _from_surveys(surveys: pd.DataFrame, welfare: str | None) -> Observations:

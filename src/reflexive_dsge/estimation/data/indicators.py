@@ -23,6 +23,7 @@ LABOUR_UNITS = {
     "unemployment": "the rate of unemployment, whose complement is the rate of employment",
 }
 
+_LARGEST_STEP = 0.1  # in the logarithm of labour, in a usual period
 _PER_HEAD = r"per.?(head|cap|person|worker|employee)|(?<![a-z])pc\b|average|avh|awh"
 _UNIT_BY_NAME = {
     "unemployment": r"unemp|unrate|jobless|arbeitslos|ch[oô]mage|^(u|ur|une_rt.*|lrhut.*|lrun.*)$",
@@ -68,7 +69,7 @@ def with_labour(
         note += ", per head already" if people is None else " and divided by the population"
         logs = logs if people is None else logs - people
     steps = np.diff(logs[~np.isnan(logs)])
-    if steps.size and np.median(np.abs(steps)) > 0.1:
+    if steps.size and np.median(np.abs(steps)) > _LARGEST_STEP:
         raise InputError(
             f"--labour {name} changes by {np.median(np.abs(steps)):.0%} in a usual period, which "
             f"{LABOUR_UNITS[unit]} would not. Give a level, and say what it is with --labour-unit."
@@ -94,7 +95,10 @@ def _work(series: TimeSeries, unit: str) -> Floats:
     """A level that rises with work."""
     values = series.values[:, 0]
     if unit == "log-hours":
-        return np.exp(values.clip(-300, 300))
+        # Larger steps than hours ever take are those of 100 times the logarithm.
+        steps = np.abs(np.diff(values[~np.isnan(values)]))
+        scale = 100 if steps.size and np.median(steps) > _LARGEST_STEP else 1
+        return np.exp((values / scale).clip(-300, 300))
     if unit != "unemployment":
         return _positive(series, "--labour")
     rates = values[~np.isnan(values)]

@@ -48,7 +48,9 @@ class Lookup:
         flags = FlagNames(f"{flag} FILE:COLUMN", "", f"a condition after {flag} FILE;", "", "")
         if source is not None:
             table = open_table(source, columns, flags=flags)
-            if self.country is not None and country_columns(table):
+            if self.country is not None and (own := columns_of_country(table, self.country)):
+                columns = columns or own
+            elif self.country is not None and country_columns(table):
                 table = rows_of_country(table, self.country)
         elif self.table is not None:
             table, where, date_column = self.table, where or self.where, self.date_column
@@ -116,6 +118,11 @@ def _penn_columns(table: Table, columns: list[str]) -> list[str]:
     if len(columns) == 1 and "emp" in keys and column_key(columns[0]) not in keys:
         return {"hours": ["emp", "avh"], "employment": ["emp"]}.get(columns[0].lower(), columns)
     return columns
+
+
+def columns_of_country(table: Table, country: str) -> list[str]:
+    """In a table with a column for each country, the one that this country heads."""
+    return [name for name in table.header if name and country_key(name) == country_key(country)]
 
 
 def country_columns(table: Table) -> list[int]:

@@ -34,7 +34,7 @@ _OF_A_TABLE = (
     "sheet",
     "frequency",
 )
-_OTHER_ARGUMENTS = "country welfare fred first last labour labour_unit confidence exclude"
+_OTHER_ARGUMENTS = "country welfare coverage fred first last labour labour_unit confidence exclude"
 
 
 def observe(
@@ -42,6 +42,7 @@ def observe(
     *,
     country: str | None = None,
     welfare: str | None = None,
+    coverage: str | None = None,
     fred: str | None = None,
     first: object = None,
     last: object = None,
@@ -63,11 +64,20 @@ def observe(
             + suggest(unknown[0], known)
         )
     layout = {name: value for name, value in layout.items() if value is not None}
-    if welfare is not None and country is None:
-        raise InputError("--welfare picks one of a country's surveys. Add --country.")
+    if country is None and (welfare is not None or coverage is not None):
+        flag = "--coverage" if welfare is None else "--welfare"
+        raise InputError(f"{flag} picks among a country's surveys. Add --country.")
+    if fred is not None and (data is not None or country is not None):
+        raise InputError("--fred downloads its own series. Drop it, or the file and --country.")
     if labour_unit is not None and labour is None:
         raise InputError("--labour-unit says what --labour is. Add --labour.")
-    found, lookup, people = _consumption(data, country, welfare, fred, first, last, layout)
+    if fred is not None:
+        history = observe_fred(fred, first=first, last=last, **layout)
+    elif country is not None:
+        history = observe_country(data, country, welfare, layout, (first, last), coverage)
+    else:
+        history = _given(data, first, last, layout)
+    found, lookup, people = history
     found.check()
     if labour is not None:
         series = lookup.read("--labour", labour, found.per_year)
@@ -83,21 +93,7 @@ def observe(
     return replace(found, notes=(*found.notes, *doubts))
 
 
-def _consumption(
-    data: Source,
-    country: str | None,
-    welfare: str | None,
-    fred: str | None,
-    first: object,
-    last: object,
-    layout: dict[str, Any],
-) -> History:
-    if fred is not None:
-        if data is not None or country is not None:
-            raise InputError("--fred downloads its own series. Drop it, or the file and --country.")
-        return observe_fred(fred, first=first, last=last, **layout)
-    if country is not None:
-        return observe_country(data, country, welfare, first, last, layout)
+def _given(data: Source, first: object, last: object, layout: dict[str, Any]) -> History:
     if data is None or isinstance(data, Observations):
         if layout:
             raise InputError(

@@ -64,9 +64,9 @@ def open_table(
     names = {column_key(str(name)) for name in columns if not str(name).isdigit()}
     member = content.member
     if is_workbook(content.data):
-        sheets = tables.sheets_in(content)
+        sheets = tables.sheets_in(content, "" if sheet is None else str(sheet))
         chosen = _sheet(sheets, sheet, names, flags.sheet)
-        rows, member = sheets[chosen], f"sheet {chosen}" if len(sheets) > 1 else member
+        rows, member = sheets[chosen], f"sheet {chosen}" if sheet or len(sheets) > 1 else member
     else:
         rows = tables.all_rows(content, partial(_is_header, names), _with_dimensions_apart)
     return replace(tables.with_data(_below_headings(rows, names)), member=member)
@@ -128,7 +128,11 @@ def _below_headings(rows: Table, names: set[str]) -> Table:
         return replace(table, headings=tuple(map(tuple, above))[: -1 if table.header else None])
     headings = [tuple(row) for k, row in enumerate(top[: header.end]) if k not in header.rows]
     data = tables.without_comments(rows.select(slice(header.end, None)))
-    return replace(tables.with_header(data, header.names), headings=tuple(headings))
+    # In a text, a row that is too wide has a stray separator. In a sheet, it has a note beside it.
+    unnamed = 0 if rows.separator else data.widths.max(initial=0) - len(header.names)
+    return replace(
+        tables.with_header(data, header.names + [""] * unnamed), headings=tuple(headings)
+    )
 
 
 def _is_named_header(names: set[str], keys: Sequence[str]) -> int:

@@ -18,7 +18,10 @@ _GROWTH = (
     r"|\.zg\b|(?<![a-z])(yoy|qoq)\b|\d[AQM](225|657|659)[SN]"
 )
 _LOG = r"(?i)(?<![a-z])(ln|log)(?![a-z]{2})|^ln|^l[_.]|logarithm"
-_LOG_DIFFERENCE = r"(?im)^(d|Δ)_?(ln|log|l_)|log.?(diff|change)|_cc[ah]$|continuously compounded"
+_LOG_DIFFERENCE = (
+    r"(?im)^(d|Δ)_?(ln|log|l_)|log.?(diff|change)|(change|difference)s? (in|of) [a-z ]{0,12}\blog"
+    r"|_cc[ah]$|continuously compounded"
+)
 _LAST = r"(previous|preceding|prior|last)"
 _PERIODS = {
     YEAR_AGO: (
@@ -93,7 +96,7 @@ class Signs:
 
     @property
     def named_like_log_difference(self) -> bool:
-        return bool(re.search(_LOG_DIFFERENCE, self.caption))
+        return bool(re.search(_LOG_DIFFERENCE, f"{self.caption}\n{self.title}"))
 
     @property
     def is_fleeting(self) -> bool:

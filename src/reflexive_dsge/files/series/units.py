@@ -161,7 +161,7 @@ def _doubt(signs: Signs, unit: str, logs: Floats, flag: str) -> str | None:
         if rate.at_annual_rate or signs.per_year == 1:
             return f"{why}. Check that it is measured at constant prices."
     elif signs.named_like_log_difference and not rate.of_logs:
-        why = "its name suggests a difference of logarithms"
+        why = "its name or title suggests a difference of logarithms"
     elif unit == "growth" and not signs.had_percent_signs and values.sum() - logs[-1] > 0.1:
         # Nothing tells the two apart, and with changes this large the choice matters.
         return (

@@ -89,5 +89,7 @@ def turned(table: Table, names: Sequence[str], where_flag: str) -> Table | None:
         columns.append(without_flags(pa.concat_arrays([row.text(k) for k in places])))
         labels.append(row.row(0)[: places[0]])
     lines = np.full(len(places), rows[0].lines[0])
-    long = _long(table, columns, list(names) or [max(["", *labels[0]], key=len) or "value"], lines)
+    # The longest label names the series, where shorter ones are codes, and far longer ones notes.
+    name = max(["", *(label for label in labels[0] if len(label) < 100)], key=len)
+    long = _long(table, columns, list(names) or [name or "value"], lines)
     return replace(long, headings=(*long.headings, ("", *map("\n".join, labels))))
