@@ -40,6 +40,7 @@ from .estimation.estimate import estimate as estimate
 from .estimation.fit import Fit as Fit
 from .estimation.folder import load_fit as load_fit
 from .estimation.inversion import recover_shocks as recover_shocks
+from .estimation.ranking import Ranking as Ranking
 from .files.households import read_households as read_households
 from .files.households import read_shocks as read_shocks
 from .files.households import read_skills as read_skills

@@ -1,8 +1,11 @@
 import json
+import re
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, stats
 from statsmodels.datasets import macrodata
 from statsmodels.tsa.ar_model import AutoReg
 
@@ -10,18 +13,26 @@ import reflexive_dsge as rd
 from reflexive_dsge.estimation.inference import nested
 
 SMALL = rd.Parameters(households=20)
+REFERENCE = {"no_feedback": 714.19, "ar1": 714.19, "ar2": 724.25, "growth_ar1": 723.21}
 
 
 @pytest.fixture(scope="module")
 def united_states():
-    return rd.estimate(params=SMALL, seed=1, posterior=False)
+    with pytest.warns(UserWarning, match="rest on that line.*--household-class habit"):
+        return rd.estimate(params=SMALL, seed=1, posterior=False)
+
+
+@pytest.fixture(scope="module")
+def stored(quick, tmp_path_factory):
+    quick(["drop"], out=(folder := tmp_path_factory.mktemp("fit")))
+    return folder
 
 
 def test_the_rivals_have_the_reference_likelihoods(united_states):
     found = {k: v["log_likelihood"] for k, v in united_states.summary["benchmarks"].items()}
-    assert found == pytest.approx({"no_feedback": 714.19, "ar1": 714.19, "ar2": 724.25}, abs=0.01)
+    assert found == pytest.approx(REFERENCE, abs=0.01)
     assert united_states.summary["log_likelihood"] > found["no_feedback"]
-    assert united_states.summary["verdict"]["answer"] == "cannot_tell"
+    assert united_states.summary["verdict"]["answer"] == "not_needed"  # it is far behind in BIC
 
 
 def test_the_held_out_forecasts_have_seen_nothing_of_the_last_quarter(united_states):
@@ -67,6 +78,24 @@ def test_where_no_free_parameter_has_an_effect_the_posterior_is_the_prior():
     assert fit.summary["sampler"]["log_evidence"] == pytest.approx(fit.summary["log_likelihood"])
 
 
+def test_the_best_fit_heeds_its_priors():
+    options = {"last": 1975, "free": ["volatility"], "fixed": {"drop": 0}, "posterior": False}
+    priors = {"eta": "beta(0.5, 0.03)", "level": "normal(0.05, 0.002)"}
+    fit = rd.estimate(None, SMALL, 1, priors=priors, **options)
+    cycle, law = fit.problem.sample.cycle, stats.beta(*[(0.25 / 0.03**2 - 1) / 2] * 2)
+
+    def cost(values):
+        eta, level, size = values
+        missed = cycle[2:] + level - eta * (cycle[1:-1] + level)
+        prior = law.logpdf(eta) + stats.norm(0.05, 0.002).logpdf(level)
+        return -stats.norm(0, size).logpdf(missed).sum() - prior
+
+    mode = optimize.minimize(cost, [0.5, 0.05, 0.02], method="Nelder-Mead", tol=1e-9).x
+    found = [fit.summary["best"][name] for name in ("eta", "level", "volatility")]
+    assert found == pytest.approx(mode, rel=2e-3)
+    assert fit.params.eta == found[0]
+
+
 def test_white_noise_does_not_need_confidence():
     noise = 1000 * np.exp(np.random.default_rng(1).normal(0, 0.01, 60))
     fit = rd.estimate(noise, SMALL, 1, posterior=False)
@@ -103,6 +132,49 @@ def test_a_fit_resumes_and_repeats_on_any_number_of_threads(quick, tmp_path, mon
         rd.load_fit(tmp_path)
 
 
+def first_value(new):
+    return lambda text: re.sub(r"\n[^,]*", f"\n{new}", text, count=1)
+
+
+def with_key(**changes):
+    return lambda text: json.dumps(json.loads(text) | changes)
+
+
+@pytest.mark.parametrize(
+    ("file", "edit"),
+    [
+        *(("posterior.csv", first_value(new)) for new in ("7", "inf", "", "many", "0.123")),
+        ("posterior.csv", lambda text: text.replace("drop", "fall")),
+        ("posterior.csv", lambda text: ""),
+        ("problem.json", lambda text: text[:200]),
+        ("problem.json", lambda text: "[]"),
+        *(
+            ("problem.json", with_key(**{key: value}))
+            for key in ("seed", "trend", "dates", "society", "priors", "fixed", "household")
+            for value in (-1, "text", [1])
+        ),
+        ("problem.json", with_key(log_consumption=[0] * 60)),
+        ("summary.json", with_key(best=None)),
+        ("summary.json", with_key(estimates={})),
+        ("summary.json", with_key(verdict=3)),
+    ],
+)
+def test_an_edited_file_is_refused_by_name(stored, tmp_path, file, edit):
+    path = shutil.copytree(stored, tmp_path / "fit") / file
+    path.write_text(edit(path.read_text(encoding="utf-8")), encoding="utf-8")
+    with pytest.raises(rd.InputError, match=f"damaged: {file}"):
+        rd.load_fit(path.parent)
+
+
+def test_data_that_were_edited_afterwards_are_noticed(stored, tmp_path):
+    path = shutil.copytree(stored, tmp_path / "fit") / "problem.json"
+    problem = json.loads(path.read_text(encoding="utf-8"))
+    problem["log_consumption"][30] += 0.1
+    path.write_text(json.dumps(problem), encoding="utf-8")
+    with pytest.warns(UserWarning, match="If problem.json or summary.json was edited"):
+        rd.load_fit(path.parent)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -121,6 +193,14 @@ def test_a_fit_resumes_and_repeats_on_any_number_of_threads(quick, tmp_path, mon
         ({"mixing": 1}, "The society goes in params"),
         ({"params": rd.Parameters(mobility=0.1)}, "mobility"),
         ({"runs": 0}, "runs"),
+        ({"trend": "wandering"}, "reacts to the level"),
+        ({"free": ["growth"]}, "this fit has a line"),
+        ({"free": ["survey_scale"]}, "the data do not have"),
+        ({"household_class": "habbit"}, "Did you mean 'habit'"),
+        ({"household_class": "habit", "free": ["level"]}, "no meaning where the trend wanders"),
+        ({"household_class": "habit", "fixed": {"adaptation": 20}}, "adaptation"),
+        ({"household_class": ["habit", "habit"]}, "names differ"),
+        ({"last": 1966, "exclude": "1960Q1,1961Q1,1962Q1,1963Q1,1964Q1,1965Q1"}, "Exclude fewer"),
     ],
 )
 def test_bad_options_are_refused_before_anything_is_written(options, cause, tmp_path):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -70,7 +72,19 @@ def test_a_small_rebound_does_not_end_a_recession():
     ("policy", "changes"), [(rd.Campaign(c0_factor=1), {}), ((), {"mixing": 0.1})]
 )
 def test_a_what_if_that_changes_nothing_gives_history(best, policy, changes):
-    assert best.what_if(policy, **changes).paths["effect"].abs().max() < 1e-4
+    assert best.what_if(policy, **changes).paths["effect"].abs().max() < 1e-12
+
+
+def test_no_change_has_no_effect_even_where_the_economy_is_unstable(best):
+    values = best.summary["best"] | {"drop": 0.4, "width": 0.02, "onset": 0, "beta1": 1}
+    touchy = replace(best, summary=best.summary | {"best": values})
+    for same in {"mixing": 0.1}, {"drop": 0.4}:
+        assert not touchy.what_if(**same).effects[["effect", "lower", "upper"]].any(axis=None)
+
+
+def test_the_band_of_another_society_includes_the_luck_of_its_network(best):
+    effects = best.what_if(mixing=0.1001).effects
+    assert (effects["lower"] < 0).all() and (effects["upper"] > 0).all()
 
 
 def test_without_the_drop_consumption_follows_the_shocks(best):

@@ -1,46 +1,49 @@
 """The flags of `rdsge estimate` that say what is fitted."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated, Any
 
 from reflexive_dsge.cli import options
+from reflexive_dsge.cli.household_flags import load_class
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS
 from reflexive_dsge.core.presets import FITTED_SOCIETY
 from reflexive_dsge.utils.errors import InputError
 
+if TYPE_CHECKING:
+    from reflexive_dsge.simulation.household_kind import HouseholdKind
 
-def _fitted(meaning: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=meaning, metavar=metavar, rich_help_panel="What is fitted")
+
+_fitted, _sampler = options.section("What is fitted"), options.section("The sampler")
 
 
 def _model_flags(
     *,
     parameters: dict[str, Any],
     free: Annotated[
-        str | None, _fitted("Estimate only these parameters, as in drop,eta,volatility.", "NAMES")
+        str | None,
+        _fitted("Estimate only these parameters, as in drop,eta,volatility.", metavar="NAMES"),
     ] = None,
     fix: Annotated[
         list[str] | None,
-        _fitted("Hold a parameter at a value, as in beta2=1. It can be repeated.", "NAME=VALUE"),
+        _fitted(
+            "Hold a parameter at a value, as in beta2=1. It can be repeated.", metavar="NAME=VALUE"
+        ),
     ] = None,
     prior: Annotated[
         list[str] | None,
         _fitted(
             "Set a prior, as in 'drop=beta(0.1, 0.05)'. uniform and loguniform take their ends; "
-            "normal, lognormal, beta, gamma and invgamma take a mean and a standard deviation. "
-            "It can be repeated.",
-            "NAME=PRIOR",
+            "normal, lognormal, beta, gamma, invgamma and invgamma1 (Dynare's inv_gamma_pdf) take "
+            "a mean and a standard deviation. It can be repeated.",
+            metavar="NAME=PRIOR",
         ),
     ] = None,
     trend: Annotated[
         str | None,
         _fitted(
-            "The trend: linear (the default), quadratic, none, or a number that is known to be "
-            "the normal level."
+            "The trend: wandering (a unit root; the default with habit), linear (the default "
+            "otherwise), quadratic, none, or a number that is known to be the normal level."
         ),
     ] = None,
     preset: Annotated[str | None, _fitted("Take the society from this preset.")] = None,
@@ -51,8 +54,8 @@ def _model_flags(
 
     typed: dict[str, Any] = {
         "free": None if free is None else [name.strip() for name in free.split(",")],
-        "fixed": pairs("--fix", fix or (), "beta2=1") or None,
-        "priors": pairs("--prior", prior or (), "'drop=beta(0.1, 0.05)'") or None,
+        "fixed": options.pairs("--fix", fix or (), "beta2=1") or None,
+        "priors": options.pairs("--prior", prior or (), "'drop=beta(0.1, 0.05)'") or None,
         "trend": trend,
     }
     if parameters or preset or config:
@@ -71,17 +74,29 @@ model_flags = options.parameter_flags(
 )
 
 
-def pairs(flag: str, texts: Iterable[str], example: str) -> dict[str, Any]:
-    """NAME=VALUE, where a value that reads as a number is one."""
-    found: dict[str, Any] = {}
-    for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        name = name.replace("-", "_")
-        if not (name and equals and value):
-            raise InputError(f"{flag} {text} is not NAME=VALUE. Write it like {example}.")
-        if name in found:
-            raise InputError(f"{flag} sets {name} twice. Keep one.")
-        found[name] = value
-        with suppress(ValueError):
-            found[name] = float(value)
-    return found
+def sampler_flags(
+    *,
+    runs: Annotated[int | None, _sampler("Independent runs; by default 4.", min=1)] = None,
+    live_points: Annotated[
+        int | None, _sampler("Points in each run; by default 125. More are slower and surer.")
+    ] = None,
+    workers: Annotated[
+        int | None, _sampler("Threads to use; by default one for each core.")
+    ] = None,
+) -> dict[str, Any]:
+    return {name: value for name, value in locals().items() if value is not None}
+
+
+def household_kinds(classes: Sequence[str], settings: Iterable[str]) -> "list[HouseholdKind]":
+    """Each class, with those of the settings that it has."""
+    from reflexive_dsge.simulation.household_kind import household_kind, setting_of
+
+    kinds = [
+        household_kind(load_class(text) if ":" in text or text.endswith(".py") else text.strip())
+        for text in classes or ["paper"]
+    ]
+    values = options.pairs("--household-setting", settings, "adaptation=0.2")
+    anyones = {name: each for kind in kinds for name, each in kind.declared.items()}
+    for name in values:
+        setting_of(" or ".join(kind.name for kind in kinds), anyones, name)
+    return [kind.using(**{k: v for k, v in values.items() if k in kind.declared}) for kind in kinds]

@@ -1,11 +1,11 @@
 """`estimate`: the model fitted to the history of a real economy."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import pandas as pd
 
@@ -14,18 +14,55 @@ from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.estimation import folder
 from reflexive_dsge.estimation.data.sources import Source, observe
-from reflexive_dsge.estimation.data.trend import check_trend
+from reflexive_dsge.estimation.data.trend import WANDERING, check_trend
+from reflexive_dsge.estimation.findings.doubts import outlying_surprises, resting_on_a_line
 from reflexive_dsge.estimation.findings.estimates import estimates
 from reflexive_dsge.estimation.findings.verdict import compare, verdict
 from reflexive_dsge.estimation.fit import Fit
 from reflexive_dsge.estimation.inference.best_fit import best_fit
+from reflexive_dsge.estimation.inference.households import ignores_level
+from reflexive_dsge.estimation.inference.likelihood import IMPOSSIBLE
 from reflexive_dsge.estimation.inference.posterior import NestedRun, Posterior, Tell, run_all
-from reflexive_dsge.estimation.inference.unknowns import choose_unknowns
+from reflexive_dsge.estimation.inference.sample import GIVEN
+from reflexive_dsge.estimation.inference.unknowns import choose_unknowns, unknowns_of
 from reflexive_dsge.estimation.problem import FitStream, Problem, society_of
+from reflexive_dsge.estimation.ranking import Ranking
+from reflexive_dsge.simulation.household_kind import HouseholdKind, HouseholdSource, household_kind
+from reflexive_dsge.store.tables import checksums
+from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike, as_path
 from reflexive_dsge.utils.validation import whole_number
 
 RUNS, LIVE_POINTS = 4, 125
+
+
+class _LeftOut(str):
+    """A default that can be told from the same text when a user gives that."""
+
+
+_USUAL_TREND = _LeftOut("linear")
+
+
+@overload
+def estimate(
+    data: Source = None,
+    params: Parameters | None = None,
+    seed: int | None = None,
+    *,
+    household_class: list[Any] | tuple[HouseholdSource, ...],
+    **options: Any,
+) -> Ranking: ...
+
+
+@overload
+def estimate(
+    data: Source = None,
+    params: Parameters | None = None,
+    seed: int | None = None,
+    *,
+    household_class: HouseholdSource = None,
+    **options: Any,
+) -> Fit: ...
 
 
 def estimate(
@@ -33,10 +70,11 @@ def estimate(
     params: Parameters | None = None,
     seed: int | None = None,
     *,
+    household_class: HouseholdSource | list[Any] | tuple[HouseholdSource, ...] = None,
     free: Iterable[str] | None = None,
     fixed: Mapping[str, float] | None = None,
     priors: Mapping[str, str | tuple[float, float]] | None = None,
-    trend: str | float = "linear",
+    trend: str | float | None = _USUAL_TREND,
     posterior: bool = True,
     runs: int = RUNS,
     live_points: int = LIVE_POINTS,
@@ -45,18 +83,24 @@ def estimate(
     overwrite: bool = False,
     progress: bool = True,
     **reading: Any,
-) -> Fit:
+) -> Fit | Ranking:
     """Fit the model to a series of consumption per head, and judge whether confidence is needed.
+
+    Give `household_class="habit"` for answers that do not rest on a trend line.
 
     Args:
         data: A file, a DataFrame, a Series or a list. By default, US quarters from 1959 to 2009.
         params: The society: its size, skills and network. What it leaves unsaid is that of the
-            United States, among 400 households. Other parameters in it are not used.
+            United States, among 400 households. A habit fit with no series by income group has
+            100 households of equal skill. Other parameters in it are not used.
         seed: Of the society and the search. Drawn if left out; `fit.seed` tells which.
-        free: The parameters to estimate; by default all but `alpha` and those in `fixed`.
+        household_class: "habit", "memory", "saver", your own class, or by default the paper's. Its
+            settings are estimated too. A list of classes gives a `Ranking` of their fits.
+        free: The parameters to estimate; by default all that the data can speak of but `alpha`.
         fixed: Values for parameters that are not estimated, such as `{"beta2": 1}`.
         priors: Such as `{"drop": "beta(0.1, 0.05)"}`, or the ends of a uniform prior.
-        trend: "linear", "quadratic", "none", or the level that is known to be normal.
+        trend: "linear", "quadratic", "none", or the level that is known to be normal. For a
+            household that ignores levels, as habit does, the default is "wandering": a unit root.
         posterior: False gives the best fit and the verdict alone, in seconds.
         runs: Independent runs of the sampler, which are checked against each other.
         live_points: In each run. More find narrower modes, and take longer in proportion.
@@ -64,8 +108,8 @@ def estimate(
         out: A folder for the fit, from which it resumes, and which `load_fit` opens.
         overwrite: Discard what `out` holds.
         progress: Show a bar on stderr.
-        reading: What to read, and how: `column`, `groups`, `population`, `unit`, `date_column`,
-            `where`, `first`, `last`, `country`, `welfare` and `fred`. See docs/estimation.md.
+        reading: What to read, and how: `column`, `labour`, `confidence`, `groups`, `exclude`,
+            `first`, `last`, `country`, `population`, `unit` and more. See docs/histories.md.
     """
     effort = Effort(
         runs if posterior else 0, live_points, WorkerOptions(workers, progress=progress)
@@ -75,8 +119,11 @@ def estimate(
     path = None if out is None else as_path("out", out)
     if seed is None and path is not None and not overwrite:
         seed = folder.stored_seed(path)
-    problem = pose(data, params, seed, free, fixed, priors, trend, **reading)
-    return solve(problem, effort, path, overwrite=overwrite)
+    asked = data, params, seed, free, fixed, priors, trend
+    if isinstance(household_class, list | tuple):
+        problems = pose_each(*asked, household_class, **reading)
+        return solve_each(problems, effort, path, overwrite=overwrite)
+    return solve(pose(*asked, household_class, **reading), effort, path, overwrite=overwrite)
 
 
 @dataclass
@@ -99,16 +146,56 @@ def pose(
     free: Iterable[str] | None = None,
     fixed: Mapping[str, Any] | None = None,
     priors: Mapping[str, Any] | None = None,
-    trend: object = "linear",
+    trend: object = None,
+    household_class: HouseholdSource = None,
     **reading: Any,
 ) -> Problem:
     """Read and check everything, before any work is done or any file written."""
-    kind, seed = check_trend(trend), resolve_seed(seed)
+    return pose_each(data, params, seed, free, fixed, priors, trend, [household_class], **reading)[
+        0
+    ]
+
+
+def pose_each(
+    data: Source = None,
+    params: Parameters | None = None,
+    seed: int | None = None,
+    free: Iterable[str] | None = None,
+    fixed: Mapping[str, Any] | None = None,
+    priors: Mapping[str, Any] | None = None,
+    trend: object = None,
+    household_classes: Sequence[HouseholdSource] = (None,),
+    **reading: Any,
+) -> list[Problem]:
+    """A problem for each class. Each takes those of the named unknowns that it has."""
+    given_trend = None if trend is None or trend is _USUAL_TREND else check_trend(trend)
+    kinds, seed = [household_kind(each) for each in household_classes], resolve_seed(seed)
+    if not kinds or len({kind.name.lower() for kind in kinds}) < len(kinds):
+        raise InputError("Give one household class, or several whose names differ.")
     observations = observe(data, **reading)
-    unknowns = choose_unknowns(free, fixed, priors, groups=bool(observations.groups))
-    problem = Problem(observations, kind, society_of(params, observations), unknowns, seed)
-    _ = problem.likelihood  # builds the trend and the society, which may be refused too
-    return problem
+    trends = [_trend_for(kind, given_trend) for kind in kinds]
+    known = [
+        unknowns_of(observations, kind, wanders=own == WANDERING, by_habit=ignores_level(kind))
+        for kind, own in zip(kinds, trends, strict=True)
+    ]
+    problems = []
+    for kind, own_trend, own in zip(kinds, trends, known, strict=True):
+        unknowns = choose_unknowns(free, fixed, priors, known=own, of_others=known)
+        alike = ignores_level(kind) and all(unknowns.fixed.get(k) == 1 for k in ("beta1", "beta2"))
+        society = society_of(params, observations, classes_alike=alike)
+        problems.append(Problem(observations, own_trend, society, unknowns, seed, kind))
+        problems[-1].check()
+    return problems
+
+
+def _trend_for(kind: HouseholdKind, given: str | float | None) -> str | float:
+    if given == WANDERING and not ignores_level(kind):
+        raise InputError(
+            f"The household {kind.name} reacts to the level of consumption, so its productivity "
+            "cannot wander. Give --household-class habit (household_class in Python), or another "
+            "trend."
+        )
+    return given or (WANDERING if ignores_level(kind) else "linear")
 
 
 def solve(
@@ -116,13 +203,18 @@ def solve(
 ) -> Fit:
     opened = out and folder.open_fit_folder(out, problem, overwrite=overwrite)
     with opened or nullcontext() as store:
-        if store and not effort.runs and (earlier := folder.with_posterior(store.path)):
+        if (
+            store
+            and not effort.runs
+            and (earlier := folder.with_posterior(store.path, problem.kind))
+        ):
             warnings.warn(f"{out} has this fit's posterior already, and keeps it.", stacklevel=3)
             return earlier
-        posterior = sample_posterior(problem, effort, store and store.path) if effort.runs else None
-        fit = _conclude(problem, posterior)
+        fit = judged(fit_alone(problem, effort, store and store.path))
         if store:
             folder.finish(store, fit)
+    for doubt in fit.summary["warnings"]:
+        warnings.warn(doubt, stacklevel=3)
     if effort.runs > 1 and not fit.summary["sampler"]["converged"]:
         warnings.warn(
             "The sampler's runs disagree or gave few draws, so the intervals are rough. Raise "
@@ -130,6 +222,22 @@ def solve(
             stacklevel=3,
         )
     return fit
+
+
+def solve_each(
+    problems: Sequence[Problem], effort: Effort, out: Path | None = None, *, overwrite: bool = False
+) -> Ranking:
+    """In `out`, each class has a folder of its own beside the table that ranks them."""
+    opened = out and folder.open_ranking_folder(out, overwrite=overwrite)
+    with opened or nullcontext() as store:
+        fits = {}
+        for problem in problems:
+            name = problem.kind.name
+            fits[name] = solve(problem, effort, out and out / name, overwrite=overwrite)
+        ranking = Ranking(fits)
+        if store:
+            store.write({folder.RANKING: ranking.table.reset_index()})
+    return ranking
 
 
 def sample_posterior(problem: Problem, effort: Effort, out: Path | None = None) -> Posterior:
@@ -150,33 +258,52 @@ def sample_posterior(problem: Problem, effort: Effort, out: Path | None = None) 
     return Posterior(run_all(run, effort.runs, effort.worker_options), live_points)
 
 
-def _conclude(problem: Problem, posterior: Posterior | None) -> Fit:
+def fit_alone(problem: Problem, effort: Effort, out: Path | None = None) -> Fit:
+    """The best fit and the posterior, with no rivals and no verdict."""
     unknowns, data = problem.unknowns, problem.observations
     draws = pd.DataFrame(columns=[*unknowns.priors, "log_likelihood"], dtype=float)
+    posterior = sample_posterior(problem, effort, out) if effort.runs else None
     if posterior is not None:
         shares, heights = posterior.draws(problem.generator(FitStream.DRAWS))
         draws = pd.DataFrame(unknowns.values(shares) | {"log_likelihood": heights})[draws.columns]
     hints = None if posterior is None else posterior.peaks()
-    best = best_fit(
-        problem.likelihood, unknowns, problem.generator(FitStream.BEST_FIT), hints
-    ).values
-    scores = compare(problem, best)
+    best = best_fit(problem.likelihood, unknowns, problem.generator(FitStream.BEST_FIT), hints)
+    if best.log_likelihood <= IMPOSSIBLE:
+        raise InputError(
+            f"With the household {problem.kind.name}, no parameters give these data a finite "
+            "likelihood. Simulate the class, to see at which step its numbers fail."
+        )
     summary = folder.FORMAT.stamp() | {
         "title": data.title,
         "first": data.dates[0],
         "last": data.dates[-1],
         "periods": len(data),
-        "held_out_periods": len(data) // 4,
+        "excluded": list(data.excluded),
         "groups": list(data.groups),
+        "indicators": [each.name for each in data.indicators],
         "notes": list(data.notes),
+        "household": problem.kind.name,
         "trend": problem.trend_kind,
         "seed": problem.seed,
-        "verdict": verdict(scores, len(data)),
-        **scores.pop("model"),
-        "benchmarks": scores,
-        "best": best,
-        "estimates": estimates(unknowns, best, draws),
+        "log_likelihood": best.log_likelihood,
+        "best": best.values,
+        "estimates": estimates(unknowns, best.values, draws),
         "draws": len(draws),
+        "checksums": checksums(draws),
         "sampler": None if posterior is None else posterior.diagnostics(),
     }
     return Fit(problem, summary, draws)
+
+
+def judged(fit: Fit) -> Fit:
+    """With the rivals' scores, the verdict, and all that a reader should be warned of."""
+    problem, best, sampler = fit.problem, fit.summary["best"], fit.summary["sampler"]
+    scores = compare(problem, best, sampler and sampler["log_evidence"])
+    findings = {
+        "held_out_periods": problem.held_out,
+        "verdict": verdict(scores, problem.sample.terms.size + GIVEN),
+        "warnings": [*resting_on_a_line(problem), *outlying_surprises(problem, best)],
+        **scores.pop("model"),
+        "benchmarks": scores,
+    }
+    return replace(fit, summary=fit.summary | findings)

@@ -1,7 +1,7 @@
 """What `estimate` returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +14,12 @@ from reflexive_dsge.estimation.data.observations import Observations
 from reflexive_dsge.estimation.findings import history, moments, recessions
 from reflexive_dsge.estimation.findings.verdict import NAMES
 from reflexive_dsge.estimation.findings.what_if import Policy, WhatIf, what_if
+from reflexive_dsge.estimation.inference.unknowns import has_classes
 from reflexive_dsge.estimation.problem import Problem
 from reflexive_dsge.estimation.replay import Replay
 from reflexive_dsge.simulation.economy import Economy
+from reflexive_dsge.simulation.household_kind import HouseholdKind
+from reflexive_dsge.store.household import HouseholdChoice
 from reflexive_dsge.store.settings import Settings
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.display import Overview, Summarised
@@ -30,8 +33,9 @@ _REPLAYED = 200
 class Fit(Summarised):
     """The model fitted to a history.
 
-    Where a method takes `draw`, that is a row of `draws`, and None is the best fit. The tables give
-    medians and 90% intervals over the first 200 draws, or the best fit if there is no posterior.
+    Where a method takes `draw`, that is a row of `draws`, and None is the best fit: the mode of
+    the posterior. The tables give medians and 90% intervals over the first 200 draws, or the best
+    fit if no posterior was sampled.
     """
 
     problem: Problem
@@ -42,15 +46,17 @@ class Fit(Summarised):
 
     def _overview(self) -> Overview:
         summary, found = self.summary, self.summary["estimates"]
-        rivals = ", ".join(
-            f"{NAMES[name].replace('No', 'no')} {scores['log_likelihood']:.2f}"
-            for name, scores in summary["benchmarks"].items()
+        rivals = "".join(
+            f"; {NAMES[name].replace('No', 'no')} {scores['log_likelihood']:.2f}"
+            for name, scores in summary.get("benchmarks", {}).items()
         )
         facts = {
             "Periods": f"{summary['periods']:,}, from {summary['first']} to {summary['last']}",
-            "Log likelihood": f"{summary['log_likelihood']:.2f}; {rivals}",
-            "Verdict": summary["verdict"]["headline"],
+            "Household": self.problem.kind.name,
+            "Log likelihood": f"{summary['log_likelihood']:.2f}{rivals}",
         }
+        if "verdict" in summary:
+            facts["Verdict"] = summary["verdict"]["headline"]
         if unmoved := [name for name, each in found.items() if not each.get("moved", True)]:
             facts["Not moved from the prior"] = ", ".join(unmoved)
         if summary["sampler"] and not summary["sampler"]["converged"]:
@@ -74,8 +80,23 @@ class Fit(Summarised):
         return self.replay().params
 
     @property
+    def kind(self) -> HouseholdKind:
+        """The household with the best fit's settings, to be given as a `household_class`."""
+        return self.replay().kind
+
+    @property
+    def informs_classes(self) -> bool:
+        """Whether the data have series by income group.
+
+        If not, every figure for a decile, and the share in crisis, rests on assumptions alone.
+        """
+        return has_classes(self.data)
+
+    @property
     def settings(self) -> Settings:
-        return Settings(self.params, seed=self.seed, title=f"Fitted to {self.data.title}")
+        household = HouseholdChoice(None if self.kind.is_paper else self.kind)
+        title = f"Fitted to {self.data.title}"
+        return Settings(self.params, seed=self.seed, title=title, household=household)
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -84,7 +105,10 @@ class Fit(Summarised):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """A row for each period. Its `cycle` is the sum of `shock` and `confidence`."""
+        """A row for each period. Its `cycle` is the sum of `shock` and `confidence`.
+
+        `mean_confidence` runs from 0 to 1. All these take the model as true.
+        """
         return history.history(self.problem, self.replay(), self._replays)
 
     @cached_property
@@ -93,9 +117,18 @@ class Fit(Summarised):
         return history.groups(self.problem, self._replays)
 
     @cached_property
+    def indicators(self) -> pd.DataFrame:
+        """Each series of labour or confidence, beside what the model's confidence makes of it."""
+        return history.indicators(self.problem, self._replays)
+
+    @cached_property
     def recessions(self) -> pd.DataFrame:
-        """Each fall from peak to trough, split into trend, shock and lost confidence."""
-        return recessions.split_recessions(self.problem, self._replays)
+        """Each fall from peak to trough, split into trend, shock and lost confidence.
+
+        The split allows for the chance that a rival is right, and there is no feedback at all.
+        """
+        chance = self.summary.get("verdict", {}).get("chance_of_feedback", 1)
+        return recessions.split_recessions(self.problem, self.replay(), self._replays, chance)
 
     @cached_property
     def deciles(self) -> pd.DataFrame:
@@ -111,10 +144,21 @@ class Fit(Summarised):
         """Replay the recovered shocks under interventions, or with other parameters.
 
         `policy` is a scenario, its file, or interventions such as `Campaign(...)`, for which
-        `fit.data.step("2008Q1")` gives the step of a date. `changes` are such as `mixing=0.01`
-        or `drop=0.1`.
+        `fit.data.step("2008Q1")` gives the step of a date. `changes` are such as `mixing=0.01`,
+        `drop=0.1`, or a setting of the household.
         """
         return what_if(self.problem, self._replays, policy, changes)
+
+    def extended(self, observations: Observations) -> "Fit":
+        """The same estimates and trend, on a history that goes on beyond this fit's."""
+        own = self.data
+        if observations.dates[: len(own)] != own.dates or not np.allclose(
+            observations.consumption[: len(own)], own.consumption, rtol=0, atol=1e-9
+        ):
+            raise InputError("The longer history must begin with all the periods that were fitted.")
+        fitted = self.problem.fitted_periods or len(own)
+        problem = replace(self.problem, observations=observations, fitted_periods=fitted)
+        return replace(self, problem=problem)
 
     def economy(self, draw: int | None = None, seed: int | None = None) -> Economy:
         """A new economy as it stands after the last period, whose shocks go on from the last.
@@ -143,8 +187,8 @@ class Fit(Summarised):
             raise InputError(
                 "consumption and steps must be numbers, with a step for each value or one for all."
             ) from None
-        relative = levels / self.replay(draw).on_trend
-        return np.asarray(relative * np.exp(self.problem.trend.at(times)))
+        replay = self.replay(draw)
+        return np.asarray(levels / replay.on_trend * np.exp(replay.trend.at(times)))
 
     def replay(self, draw: int | None = None) -> Replay:
         """One draw's `params`, and its `rows`: the model's record of each period."""

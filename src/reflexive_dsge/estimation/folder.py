@@ -1,10 +1,11 @@
 """A fit's folder. It resumes from `problem.json` and the sampler's runs."""
 
 import json
+import math
+import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,28 +14,41 @@ import pandas as pd
 
 from reflexive_dsge.estimation.fit import Fit
 from reflexive_dsge.estimation.inference.posterior import NestedRun
+from reflexive_dsge.estimation.inference.unknowns import of_one
 from reflexive_dsge.estimation.problem import Problem
 from reflexive_dsge.estimation.stored_what_ifs import WHAT_IF_FILES
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdSource, reopen
 from reflexive_dsge.store import output
 from reflexive_dsge.store.folder import FolderKind, ResultFolder, settled
 from reflexive_dsge.store.formats import Format
+from reflexive_dsge.store.tables import check_table
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.validation import real_number
 
-FORMAT = Format("fit", 1)
+# The second version only added keys, which the first release would have passed over in silence.
+FORMAT = Format("fit", 2, [dict])
 PROBLEM, SUMMARY, DRAWS, SETTINGS = "problem.json", "summary.json", "posterior.csv", "settings.toml"
-REPORT = "report.html"
+REPORT, RANKING = "report.html", "ranking.csv"
 
-_TABLES = "estimates", "history", "groups", "recessions", "deciles", "moments"
+_TABLES = "estimates", "history", "groups", "indicators", "recessions", "deciles", "moments"
 _RUNS = "sampler"
+_LIKELIHOOD_TOLERANCE = 0.05
 _SHOWN = [REPORT, *(f"{name}.{kind}" for name in _TABLES for kind in ("csv", "png"))]
-_ONLY_WORDS = {"title", "notes"}
+_ONLY_WORDS = {"title", "notes", *FORMAT.stamp()}
 REPORT_FOLDER = FolderKind("report", tuple(_SHOWN))
 FOLDER = FolderKind("fit", (PROBLEM, SUMMARY, DRAWS, SETTINGS, *_SHOWN, *WHAT_IF_FILES))
 
 
 def stored_seed(folder: Path) -> int | None:
-    return FORMAT.read_json(folder / PROBLEM, lambda stored: int(stored["seed"]))
+    """That of the folder's fit, or else of the first fit of its ranking."""
+    file = next(iter([*folder.glob(PROBLEM), *sorted(folder.glob(f"*/{PROBLEM}"))]), None)
+    return file and FORMAT.read_json(file, lambda stored: int(stored["seed"]))
+
+
+def open_ranking_folder(out: Path, *, overwrite: bool) -> AbstractContextManager[ResultFolder]:
+    """The table can be made again from the fits, each of which guards its own folder."""
+    return FolderKind("ranking", (RANKING,)).open(out, overwrite=overwrite, resumes=Path.is_dir)
 
 
 @contextmanager
@@ -63,7 +77,19 @@ def differences(folder: Path, problem: Problem) -> list[str] | None:
     if stored is None:
         return None
     content = json.loads(output.json_text(problem.to_json()))
-    return [key for key in content if key not in _ONLY_WORDS and stored.get(key) != content[key]]
+    keys = [key for key in content | stored if key not in _ONLY_WORDS]
+    return [key for key in keys if not _same(stored.get(key), content.get(key))]
+
+
+def _same(first: object, second: object) -> bool:
+    """Logarithms of the same data differ in their last digit from one processor to another."""
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_same(first[k], second[k]) for k in first)
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=1e-12, abs_tol=1e-12)
+    return first == second
 
 
 def kept_run(
@@ -87,34 +113,97 @@ def finish(folder: ResultFolder, fit: Fit) -> None:
     folder.write({SUMMARY: fit.summary, SETTINGS: fit.settings.to_toml(), DRAWS: fit.draws})
 
 
-def with_posterior(folder: Path) -> Fit | None:
+def with_posterior(folder: Path, household_class: HouseholdSource = None) -> Fit | None:
     """The folder's fit, if that is whole and has a posterior."""
     try:
-        fit = load_fit(folder)
+        fit = load_fit(folder, household_class)
     except InputError:
         return None
     return None if fit.draws.empty else fit
 
 
-def load_fit(folder: PathLike) -> Fit:
-    """The fit that `estimate` stored in a folder."""
+def load_fit(folder: PathLike, household_class: HouseholdSource = None) -> Fit:
+    """The fit that `estimate` stored in a folder.
+
+    A folder holds no code. So if the household was a class of your own, give that again.
+    """
     path = settled(as_path("folder", folder))
     if not (path / PROBLEM).is_file():
-        raise InputError(f"{path} holds no fit. Name a folder that `rdsge estimate` wrote.")
+        inside = sorted(file.parent.name for file in path.glob(f"*/{PROBLEM}"))
+        remedy = f"Name one of its folders, such as {path / inside[0]}." if inside else ""
+        raise InputError(
+            f"{path} holds no fit. {remedy or 'Name a folder that `rdsge estimate` wrote.'}"
+        )
     if not (path / SUMMARY).exists():
         raise InputError(f"The fit in {path} is unfinished. Repeat its command to resume it.")
-    problem = FORMAT.read_json(path / PROBLEM, Problem.from_json)
-    fit = FORMAT.read_json(path / SUMMARY, partial(_fit, path, problem)) if problem else None
-    if fit is None:
-        raise InputError(f"The fit in {path} is damaged. Repeat its command to mend it.")
+    stored, summary = (FORMAT.read_json(path / name, dict) for name in (PROBLEM, SUMMARY))
+    with _refusing_damage(path / PROBLEM):
+        described = dict(stored.get("household") or PAPER.describe())  # type: ignore[union-attr]
+        described = {key: described[key] for key in PAPER.describe()}
+    kind = reopen(described, household_class)
+    with _refusing_damage(path / PROBLEM):
+        problem = Problem.from_json(stored or {}, kind)
+    with _refusing_damage(path / DRAWS):
+        draws = pd.read_csv(path / DRAWS, dtype=object).astype(float)  # exact to the last bit
+        draws = draws[[*problem.unknowns.priors, "log_likelihood"]]
+        _check_ranges(problem, draws.drop(columns="log_likelihood").to_dict("list"))
+    with _refusing_damage(path / SUMMARY):
+        fit = Fit(problem, summary or {}, draws)
+        _check_summary(fit)
+    with _refusing_damage(path / DRAWS):
+        if len(draws) != fit.summary["draws"] or not np.isfinite(draws).all(axis=None):
+            raise ValueError
+        if "checksums" in fit.summary:  # the first release kept none
+            check_table(path / DRAWS, draws, fit.summary["checksums"])
+    _check_likelihood(fit, path)
     return fit
 
 
-def _fit(folder: Path, problem: Problem, summary: dict[str, Any]) -> Fit:
-    draws = pd.read_csv(folder / DRAWS, dtype=object).astype(float)  # exact to the last bit
-    draws = draws[[*problem.unknowns.priors, "log_likelihood"]]
-    if len(draws) != summary["draws"] or draws.isna().any(axis=None):
-        raise ValueError
-    if summary["best"].keys() != problem.unknowns.priors.keys() | problem.unknowns.fixed.keys():
-        raise KeyError
-    return Fit(problem, summary, draws)
+@contextmanager
+def _refusing_damage(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+        FileNotFoundError,
+    ) as error:
+        raise InputError(
+            f"The fit in {file.parent} is damaged: {file.name} is missing, or has been cut, edited "
+            "or replaced. Put the original back, or fit again with --overwrite (overwrite=True in "
+            "Python)."
+        ) from error
+
+
+def _check_ranges(problem: Problem, values: Mapping[Any, Sequence[float]]) -> None:
+    for name, own in values.items():
+        legal = problem.unknowns.known[name]
+        for value in (min(own), max(own)) if own else ():
+            real_number(name, value, least=legal.least, most=legal.most)
+
+
+def _check_summary(fit: Fit) -> None:
+    unknowns, summary = fit.problem.unknowns, fit.summary
+    if summary["best"].keys() != unknowns.priors.keys() | unknowns.fixed.keys():
+        raise KeyError("best")
+    if summary["estimates"].keys() != unknowns.priors.keys() or "text" not in summary["verdict"]:
+        raise KeyError("estimates")
+    _check_ranges(fit.problem, {name: [value] for name, value in summary["best"].items()})
+    repr(fit)  # which reads most other keys
+
+
+def _check_likelihood(fit: Fit, folder: Path) -> None:
+    """Other data, another society or another seed would not give the stored likelihood."""
+    held = fit.problem.unknowns.fixed
+    found = fit.problem.likelihood(of_one(fit.summary["best"] | held))[0]
+    if not abs(found - fit.summary["log_likelihood"]) < _LIKELIHOOD_TOLERANCE:
+        # No refusal: in an unstable economy, another processor's rounding can do this too.
+        warnings.warn(
+            f"The best fit in {folder} has a log likelihood of {found:.2f} here, and was stored "
+            f"with {fit.summary['log_likelihood']:.2f}. If {PROBLEM} or {SUMMARY} was edited, put "
+            "the original back.",
+            stacklevel=3,
+        )

@@ -1,20 +1,27 @@
 """Invented histories whose truth is known, to check that a fit finds it.
 
-They come from the plain equations, and so share no code with the compiled filter.
+They are simulated forwards, the paper's from the plain equations, and so not by the filter.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy import signal, stats
 
+from reflexive_dsge.core.columns import CONSUMPTION, EFFECTIVE_LABOUR, SHOCK
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.estimation.data.observations import Observations
+from reflexive_dsge.estimation.data.observations import Indicator, Observations
+from reflexive_dsge.estimation.data.trend import WANDERING
 from reflexive_dsge.estimation.inference import errors, units
-from reflexive_dsge.estimation.inference.likelihood import GIVEN, group_bounds
-from reflexive_dsge.estimation.inference.unknowns import of_one
+from reflexive_dsge.estimation.inference.households import group_bounds
+from reflexive_dsge.estimation.inference.sample import GIVEN
+from reflexive_dsge.estimation.inference.unknowns import Unknowns, of_one
 from reflexive_dsge.estimation.inversion import SETTLING_STEPS
+from reflexive_dsge.estimation.problem import EQUAL_SOCIETY, Problem
+from reflexive_dsge.estimation.replay import Replay
 from reflexive_dsge.model.equations import step
+from reflexive_dsge.simulation.household_kind import household_kind
 from reflexive_dsge.society.society import build_society
 from reflexive_dsge.utils.arrays import Floats
 
@@ -43,8 +50,37 @@ def invent_history(
         parts = np.split(households, group_bounds(params.households, groups)[1:-1], axis=1)
         missed = _errors(values, periods, groups, rng)
         by_group = {f"q{k + 1}": np.log(parts[k].mean(axis=1)) + missed[k] for k in range(groups)}
-    dates = tuple(f"{2000 + k // 4}Q{k % 4 + 1}" for k in range(periods))
-    return Observations("Invented", dates, 4.0, np.log(households.mean(axis=1)), by_group)
+    logs = np.log(households.mean(axis=1))
+    return Observations("Invented", invented_dates(periods, 4), 4.0, logs, by_group)
+
+
+def invented_dates(periods: int, per_year: int) -> tuple[str, ...]:
+    """Years or quarters."""
+    quarters = [""] if per_year == 1 else ["Q1", "Q2", "Q3", "Q4"]
+    return tuple(f"{2000 + k // per_year}{quarters[k % per_year]}" for k in range(periods))
+
+
+def invent_habit_history(
+    values: Mapping[str, float], seed: int, periods: int, per_year: int = 1
+) -> Observations:
+    """Consumption and hours of equal households with habits, whose productivity wanders.
+
+    The error in hours is about as large as the shock, and moves with it in part.
+    """
+    rng, steady = np.random.default_rng(seed), values["growth"] * np.arange(periods)
+    calm = Observations("Invented", invented_dates(periods, per_year), per_year, steady)
+    params, habit = Parameters(**EQUAL_SOCIETY).replace(households=10), household_kind("habit")
+    replay = Replay(Problem(calm, WANDERING, params, Unknowns({}, {}), seed, habit), values)
+    rows = replay.rows.copy()
+    replay.after(GIVEN, seed).take_steps(rows[GIVEN:])
+
+    growth = np.diff(rows[:, SHOCK], prepend=rows[0, SHOCK])
+    surprises = signal.lfilter([1, -values["eta"]], [1], growth)
+    own = rng.uniform(0.3, 1) * values["volatility"] * rng.standard_normal(periods)
+    error = signal.lfilter([1], [1, -values["labour_persistence"]], rng.random() * surprises + own)
+    hours = np.log(rows[:, EFFECTIVE_LABOUR]) + error - 0.003 / per_year * np.arange(periods)
+    logs = steady + np.log(rows[:, CONSUMPTION] / replay.on_trend)
+    return replace(calm, consumption=logs, labour=Indicator("hours", "Hours", hours))
 
 
 def _errors(

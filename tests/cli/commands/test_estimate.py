@@ -19,7 +19,8 @@ def test_a_fit_is_reported_replayed_and_used_by_other_commands(rdsge, root):
     assert all(part in done.stdout for part in ("AR(2)", "1973Q1 to 1974Q4", "mixing = 0.01"))
     folder = Path("results/fit-1")
     page, fit = (folder / "report.html").read_text(encoding="utf-8"), rd.load_fit(folder)
-    assert page.count("data:image/png") == len(list(folder.glob("*.png"))) == 6
+    assert page.count("data:image/png") == len(list(folder.glob("*.png"))) == 5
+    assert "decile" not in done.stdout and (folder / "deciles.csv").exists()
     assert fit.summary["verdict"]["headline"].replace("'", "&#39;") in page
     history = pd.read_csv(folder / "history.csv")
     np.testing.assert_allclose(history["shock"] + history["confidence"], history["cycle"])
@@ -50,6 +51,39 @@ def test_users_text_stays_text_and_a_stored_fit_takes_a_what_if(rdsge):
     assert rdsge("estimate", "fit", "--seed", 2).returncode == 2
 
 
+@pytest.mark.slow
+def test_a_habit_fit_is_reported_and_its_settings_run_the_same_household(rdsge):
+    flags = "--household-class habit --labour unemployment --exclude 1980 --no-posterior --out fit"
+    done = rdsge("estimate", *flags.split(), "--household-setting", "adaptation=0.1", "--seed", 1)
+    assert done.returncode == 0, done.stderr
+    assert "1980Q1 to 1980Q4" in done.stdout and "AR(1) in growth" in done.stdout
+    assert "rest on that line" not in done.stderr
+    assert Path("fit/indicators.png").exists() and not Path("fit/deciles.png").exists()
+    assert rdsge("run", "fit/settings.toml", "--steps", 20, "--out", "run").returncode == 0
+    settings = rd.load_run("run").settings
+    assert (settings.kind.settings, settings.params.shock_process) == (
+        {"adaptation": 0.1},
+        "growth",
+    )
+
+    done = rdsge("estimate", "fit", "--classes", "--what-if", "adaptation=0.5")
+    assert "The poorest decile's (assumed)" in done.stdout
+    assert "This is an assumption" in Path("fit/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_several_classes_are_ranked_in_one_table(rdsge):
+    classes = ["--household-class", "paper", "--household-class", "habit"]
+    done = rdsge("estimate", *QUICK, *classes, "--no-posterior", "--out", "both", "--json")
+    assert done.returncode == 0, done.stderr
+    table = pd.read_csv("both/ranking.csv", index_col="contender")
+    assert table["bic"].is_monotonic_increasing and len(table) == 5
+    assert [row["contender"] for row in json.loads(done.stdout)["ranking"]] == list(table.index)
+    assert table.loc["habit", "bic"] == pytest.approx(rd.load_fit("both/habit").summary["bic"])
+    assert Path("both/paper/report.html").exists()
+    assert "Name one of its folders" in rdsge("estimate", "both").stderr
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -60,6 +94,9 @@ def test_users_text_stays_text_and_a_stored_fit_takes_a_what_if(rdsge):
         ("--what-if mixing=-1", "mixing"),
         ("--first 2008", "too short"),
         ("--column c", "describes a file"),
+        ("--household-class habit --household-setting memory=0.5", "no setting 'memory'"),
+        ("--horizons 1,5", "Add --backtest"),
+        ("--backtest 2000 --what-if drop=0", "Drop --what-if"),
     ],
 )
 def test_bad_flags_are_refused_before_the_work(rdsge, flags, cause):

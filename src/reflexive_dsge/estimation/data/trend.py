@@ -7,11 +7,13 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
-from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.arrays import Flags, Floats
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.validation import real_number
 
-_DEGREES = {"linear": 1, "quadratic": 2, "none": 0}
+WANDERING = "wandering"
+"""Productivity has a unit root. The model estimates its growth, and only rivals take out a line."""
+_DEGREES = {"linear": 1, "quadratic": 2, "none": 0, WANDERING: 1}
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ def check_trend(kind: object) -> str | float:
     if isinstance(kind, str):
         name = kind.strip().lower()
         name = "none" if name in ("constant", "mean") else name
+        name = WANDERING if name in ("stochastic", "unit-root", "unit_root") else name
         if name in _DEGREES:
             return name
         try:
@@ -42,11 +45,11 @@ def check_trend(kind: object) -> str | float:
     return real_number("trend", kind, least=1e-100)
 
 
-def fit_trend(kind: str | float, logs: Floats) -> Trend:
-    """By least squares. Where there is no trend, the mean takes its place."""
+def fit_trend(kind: str | float, logs: Floats, included: Flags | None = None) -> Trend:
+    """By least squares on the included periods. With no trend, the mean takes its place."""
     if isinstance(kind, str):
-        steps = np.arange(1, logs.size + 1)
-        return Trend(tuple(polynomial.polyfit(steps, logs, _DEGREES[kind]).tolist()))
+        kept = np.arange(logs.size) if included is None else np.flatnonzero(included)
+        return Trend(tuple(polynomial.polyfit(kept + 1, logs[kept], _DEGREES[kind]).tolist()))
     if abs(np.median(logs) - math.log(kind)) > math.log(10):
         raise InputError(
             f"trend = {kind:g} is far from the series, which is about "

@@ -10,21 +10,23 @@ import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
 
-from reflexive_dsge.core.columns import DECILE_CONSUMPTION, DECILES, SHOCK
+from reflexive_dsge.core.columns import DECILE_CONSUMPTION, DECILES
 from reflexive_dsge.estimation.findings.estimates import band
 from reflexive_dsge.estimation.problem import Problem
 from reflexive_dsge.estimation.replay import Replay
-from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.arrays import Flags, Floats
 
 _DEPTH = 1.5
 """A recession is a fall of at least so many standard deviations of one period's growth."""
+_MIXED = 200
 
 
-def find_recessions(logs: Floats) -> list[tuple[int, int]]:
+def find_recessions(logs: Floats, included: Flags | None = None) -> list[tuple[int, int]]:
     """Peaks and troughs, from 0. A rebound that is smaller than a recession does not end one."""
     # The last value lets a fall count that the data end in.
     depths = np.append(-logs, -np.inf)
-    troughs = find_peaks(depths, prominence=_DEPTH * np.std(np.diff(logs)))[0].tolist()
+    growth = np.diff(logs) if included is None else np.diff(logs)[included[1:] & included[:-1]]
+    troughs = find_peaks(depths, prominence=_DEPTH * np.std(growth))[0].tolist()
     starts = [0, *troughs][: len(troughs)]
     return [
         (start + int(logs[start:trough].argmax()), trough)
@@ -36,14 +38,23 @@ def decile_logs(rows: Floats) -> Floats:
     return np.log(rows[..., DECILE_CONSUMPTION : DECILE_CONSUMPTION + DECILES])
 
 
-def split_recessions(problem: Problem, replays: Sequence[Replay]) -> pd.DataFrame:
-    """Changes in log consumption from peak to trough. `trend`, `shock` and `confidence` add up."""
-    data, cycle = problem.observations, problem.sample.cycle
-    shocks, rows = np.array([replay.rows[:, SHOCK] for replay in replays]), []
-    for peak, trough in find_recessions(data.consumption):
+def split_recessions(
+    problem: Problem, best: Replay, replays: Sequence[Replay], chance_of_feedback: float = 1
+) -> pd.DataFrame:
+    """Changes in log consumption from peak to trough. `trend`, `shock` and `confidence` add up.
+
+    The draws all take feedback for granted. So in as many of them as there is a chance that a
+    rival is right, confidence's part is set to zero.
+    """
+    data, cycle, rows = problem.observations, best.cycle, []
+    confidence = np.array([replay.confidence_part for replay in replays])
+    if (with_feedback := round(chance_of_feedback * _MIXED)) < _MIXED:
+        confidence = np.resize(confidence, (_MIXED, len(data)))
+        confidence[with_feedback:] = 0
+    for peak, trough in find_recessions(data.consumption, data.included):
         change = data.consumption[trough] - data.consumption[peak]
-        below_trend, shock = cycle[trough] - cycle[peak], shocks[:, trough] - shocks[:, peak]
-        parts = [*band(shock).values(), *band(below_trend - shock).values()]
+        below_trend, lost = cycle[trough] - cycle[peak], confidence[:, trough] - confidence[:, peak]
+        parts = [*band(below_trend - lost).values(), *band(lost).values()]
         rows.append([data.dates[peak], data.dates[trough], change, change - below_trend, *parts])
     names = [f"{part}{end}" for part in ("shock", "confidence") for end in ("", "_lower", "_upper")]
     return pd.DataFrame(rows, columns=["peak", "trough", "change", "trend", *names])
@@ -60,9 +71,9 @@ def who_was_hit(problem: Problem, replays: Sequence[Replay]) -> pd.DataFrame:
         observed = data.by_group[
             :, (2 * np.arange(DECILES) + 1) * len(data.groups) // (2 * DECILES)
         ]
-    trend = data.consumption - problem.sample.cycle
-    logs = decile_logs(np.array([replay.rows for replay in replays])) + trend[:, np.newaxis]
-    for peak, trough in find_recessions(data.consumption):
+    trends = data.consumption - np.array([replay.cycle for replay in replays])
+    logs = decile_logs(np.array([replay.rows for replay in replays])) + trends[..., np.newaxis]
+    for peak, trough in find_recessions(data.consumption, data.included):
         modelled = band(logs[:, trough] - logs[:, peak]).values()
         changes = zip(*modelled, observed[trough] - observed[peak], strict=True)
         when = data.dates[peak], data.dates[trough]

@@ -3,37 +3,48 @@
 import copy
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reflexive_dsge.core.columns import COLUMNS, CONSUMPTION, SHOCK, by_decile
+from reflexive_dsge.core.columns import CONSUMPTION, by_decile
+from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import Intervention
 from reflexive_dsge.estimation.data.observations import Observations
 from reflexive_dsge.estimation.findings.estimates import band, in_points
 from reflexive_dsge.estimation.findings.recessions import decile_logs, find_recessions
-from reflexive_dsge.estimation.inference.unknowns import ERRORS, FEEDBACK, SHOCKS, UNKNOWNS
-from reflexive_dsge.estimation.inversion import SETTLING_STEPS, check_invertible
-from reflexive_dsge.estimation.problem import Problem
+from reflexive_dsge.estimation.inference.households import all_alike
+from reflexive_dsge.estimation.inference.unknowns import (
+    ERRORS,
+    FEEDBACK,
+    OF_INDICATORS,
+    SHOCKS,
+    has_classes,
+    unknown_for,
+)
+from reflexive_dsge.estimation.inversion import check_invertible
+from reflexive_dsge.estimation.problem import FitStream, Problem
 from reflexive_dsge.estimation.replay import Replay
 from reflexive_dsge.policy.evaluation import describe
 from reflexive_dsge.policy.scenario import Scenario, read_scenario
-from reflexive_dsge.simulation.economy import Economy
-from reflexive_dsge.simulation.experiment import Experiment, check_interventions
+from reflexive_dsge.simulation.experiment import check_interventions
 from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
 from reflexive_dsge.society.society import Society, build_society, society_key
 from reflexive_dsge.store.settings import read_layer
 from reflexive_dsge.utils.arrays import Floats
+from reflexive_dsge.utils.deadline import check_deadline
 from reflexive_dsge.utils.display import Overview, Summarised
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike, as_path
 from reflexive_dsge.utils.validation import real_number
 
 Policy = PathLike | Scenario | Intervention | Iterable[Intervention]
-_KEPT = {*SHOCKS, *ERRORS, "sigma", "shock_law", "shock_tail", "households"}
+_KEPT = {*SHOCKS, *ERRORS, *OF_INDICATORS, "growth", "sigma", "households"}
+_KEPT |= {"shock_law", "shock_tail", "shock_process"}
+_NETWORKS = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,16 +61,23 @@ class WhatIf(Summarised):
     """Each one's `change` from peak to trough, and what that would have been."""
     since: str
     """The first date at which anything may differ."""
+    informs_classes: bool = True
+    """False if the data had no series by group, so that the deciles' effects are assumptions."""
+    note: str = ""
+    """What a reader should know of this answer."""
 
-    def in_words(self) -> list[list[str]]:
-        """A header, and rows for the main effects and for the recessions that it can alter."""
+    def in_words(self, classes: bool | None = None) -> list[list[str]]:
+        """A header, and rows for the main effects and for the recessions that it can alter.
+
+        The deciles have rows if `classes` says so, and by default if the data informed them.
+        """
         effects, dates = self.effects.set_index("outcome"), list(self.paths["date"])
-        labels = {
-            "consumption": f"Mean consumption from {self.since}",
-            "consumption_d1": "The poorest decile's",
-            "consumption_d10": "The richest decile's",
-            "growth_volatility": "Volatility of growth",
-        }
+        labels = {"consumption": f"Mean consumption from {self.since}"}
+        if self.informs_classes if classes is None else classes:
+            assumed = "" if self.informs_classes else " (assumed)"
+            labels["consumption_d1"] = f"The poorest decile's{assumed}"
+            labels["consumption_d10"] = f"The richest decile's{assumed}"
+        labels["growth_volatility"] = "Volatility of growth"
         rows = [[label, "", in_points(*effects.loc[name])] for name, label in labels.items()]
         rows += [
             [f"Recession, {peak} to {trough}", in_points(change), in_points(*other)]
@@ -69,24 +87,52 @@ class WhatIf(Summarised):
         return [["Change, log points × 100", "As it was", "What if"], *rows]
 
     def _overview(self) -> Overview:
-        return Overview(f"What if? {self.description}", {}, self.in_words())
+        facts = {"Note": self.note} if self.note else {}
+        return Overview(f"What if? {self.description}", facts, self.in_words())
 
 
 def what_if(
     problem: Problem, replays: Sequence[Replay], policy: Policy, changes: Mapping[str, Any]
 ) -> WhatIf:
-    interventions, society = check_what_if(problem, policy, changes)
+    """Both histories are simulated in the same way, so that no change gives no effect at all."""
+    interventions, params = check_what_if(problem, policy, changes)
+    (unknowns, others), data = _apart(problem, changes), problem.observations
+    societies, notes = [(problem.society, problem.society)], []
+    if society_key(params) != society_key(problem.params):
+        societies = list(zip(*_redrawn(problem, problem.params, params), strict=True))
+        notes.append("Both societies are drawn many times, so the bands include a network's luck.")
     gaps = []
-    for replay in replays:
-        economy = replay.at_start(copy.deepcopy(interventions))
-        if changes:
-            economy = _changed(replay, economy, changes, society)
-        gaps.append(_logs(_run(economy, len(replay.rows))) - _logs(replay.rows))
-    data = problem.observations
+    for number in range(max(len(replays), len(societies))):
+        check_deadline()
+        replay, (own, other) = replays[number % len(replays)], societies[number % len(societies)]
+        changed = replay.params_with(**unknowns).replace(**others), replay.kind_with(**unknowns)
+        would_be = replay.rerun(*changed, other, copy.deepcopy(interventions))
+        gaps.append(_logs(would_be) - _logs(replay.rerun(replay.params, replay.kind, own)))
+    differences = np.array(gaps)
+    if all_alike(problem.society) and (len(societies) > 1 or np.ptp(differences, 2).max() > 1e-9):
+        notes.append(
+            "In this fit all households have the same skill. To ask about classes, fit series by "
+            "income group, or give a Gini."
+        )
     words = [_with_dates(each, data) for each in interventions]
     words += [f"{name} = {to}".removesuffix(".0") for name, to in changes.items()]
     first = 1 if changes else min(map(_start, interventions))
-    return _tabulate("; ".join(words), data, np.array(gaps), first - 1)
+    found = _tabulate("; ".join(words), data, differences, first - 1)
+    return replace(found, informs_classes=has_classes(data), note=" ".join(notes))
+
+
+def _redrawn(problem: Problem, *societies: Parameters) -> Iterator[list[Society]]:
+    """Each with the skills of the fit's seed, on networks that are drawn afresh.
+
+    The fit's own network will not do for one side: its parameters are tuned to that one's luck.
+    """
+    rng = problem.generator(FitStream.NETWORKS)
+    for params in societies:
+        skills, seeds = (
+            build_society(params, problem.seed).skills,
+            rng.integers(2**31, size=_NETWORKS),
+        )
+        yield [build_society(params, seed, skills) for seed in seeds.tolist()]
 
 
 def _start(intervention: Intervention) -> int:
@@ -104,8 +150,8 @@ def _with_dates(intervention: Intervention, data: Observations) -> str:
 
 def check_what_if(
     problem: Problem, policy: Policy, changes: Mapping[str, Any]
-) -> tuple[tuple[Intervention, ...], Society]:
-    """The interventions and the society that a what-if asks for. It needs no fit."""
+) -> tuple[tuple[Intervention, ...], Parameters]:
+    """The interventions and the society's parameters that a what-if asks for. It needs no fit."""
     data = problem.observations
     if isinstance(policy, str | os.PathLike):
         policy = _dated_scenario(policy, data)
@@ -131,14 +177,14 @@ def check_what_if(
         raise InputError(
             f"A what-if keeps history's shocks and households, so it cannot change {kept[0]}."
         )
-    unknowns, others = _apart(changes)
+    (unknowns, others), known = _apart(problem, changes), problem.unknowns.known
     for name, value in unknowns.items():
-        real_number(name, value, least=UNKNOWNS[name].least, most=UNKNOWNS[name].most)
+        real_number(name, value, least=known[name].least, most=known[name].most)
     params = problem.params.replace(**others)
     check_invertible(params)
-    if society_key(params) == society_key(problem.params):
-        return interventions, problem.society
-    return interventions, build_society(params, problem.seed)
+    if society_key(params) != society_key(problem.params):
+        build_society(params, problem.seed)  # which may be refused too
+    return interventions, params
 
 
 def _dated_scenario(path: PathLike, data: Observations) -> Scenario:
@@ -151,38 +197,13 @@ def _dated_scenario(path: PathLike, data: Observations) -> Scenario:
     return read_scenario(path, intervention=tables)
 
 
-def _apart(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _apart(problem: Problem, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Those of a fit's unknowns, and those of the model's own parameters."""
-    unknowns = {name: value for name, value in changes.items() if name in FEEDBACK}
-    return unknowns, {name: value for name, value in changes.items() if name not in unknowns}
-
-
-def _changed(
-    replay: Replay, start: Economy, changes: Mapping[str, Any], society: Society
-) -> Economy:
-    """The other economy has had time to settle under the first shock before history begins."""
-    (unknowns, others), shocks = _apart(changes), replay.rows[:, SHOCK]
-    params = replay.params_with(**unknowns).replace(**others)
-    waiting = Experiment(params, shocks=np.full(SETTLING_STEPS, shocks[0]), society=society)
-    settled = waiting.begin(start.seed)
-    settled.population.households.consumption[:] = start.population.households.consumption
-    _run(settled, SETTLING_STEPS)
-    other = Experiment(params, shocks=shocks, society=society, interventions=start.interventions)
-    economy = other.begin(start.seed)
-    economy.population.households.consumption[:] = settled.population.households.consumption
-    economy.last_row = settled.last_row
-    return economy
-
-
-def _run(economy: Economy, steps: int) -> Floats:
-    rows = np.empty((steps, len(COLUMNS)))
-    if not economy.interventions:
-        economy.take_steps(rows)
-        return rows
-    for row in rows:
-        economy.prepare_step()
-        row[:] = economy.finish_step()
-    return rows
+    names = {name: name for name in FEEDBACK}
+    for setting in problem.kind.settings:
+        names |= dict.fromkeys([unknown_for(setting), f"household.{setting}"], unknown_for(setting))
+    unknowns = {names[name]: value for name, value in changes.items() if name in names}
+    return unknowns, {name: value for name, value in changes.items() if name not in names}
 
 
 def _logs(rows: Floats) -> Floats:
@@ -199,7 +220,7 @@ def _tabulate(description: str, data: Observations, gaps: Floats, untouched: int
         "counterfactual": np.exp(actual + effect["median"]),
         "effect": effect.pop("median"),
     }
-    calmer = np.log(np.std(np.diff(other), axis=1) / np.std(np.diff(actual)))
+    calmer = np.log(np.std(np.diff(other), axis=1) / np.std(np.diff([actual]), axis=1))
     means = band(np.column_stack([gaps[:, untouched:].mean(axis=1), calmer]))
     outcomes = ["consumption", *by_decile("consumption"), "growth_volatility"]
     falls = [
@@ -207,7 +228,7 @@ def _tabulate(description: str, data: Observations, gaps: Floats, untouched: int
             *(data.dates[peak], data.dates[trough], actual[trough] - actual[peak]),
             *band(other[:, trough] - other[:, peak]).values(),
         ]
-        for peak, trough in find_recessions(actual)
+        for peak, trough in find_recessions(actual, data.included)
     ]
     return WhatIf(
         description,

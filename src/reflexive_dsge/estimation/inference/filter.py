@@ -64,11 +64,6 @@ class Economies:
         # With a block for each group, the step's own sums are those that a likelihood needs.
         groups = np.zeros(bounds.size - 1, np.int64)
         blocks = Blocks(bounds, groups, *np.zeros((2, groups.size, LANES)))
-        self._count, self._packs = len(c0), -(-len(c0) // LANES)
-        # The packs of eight take turns with one state, into which their own numbers are copied.
-        self._behaviour = self._in_packs(np.stack([c0, theta], axis=1))
-        shared = [nu_min, 1.0, alpha, *{**kind.settings, **(settings or {})}.values()]
-        self._shared = self._in_packs(np.stack(np.broadcast_arrays(*shared), axis=1))
         people = stack([np.zeros((4, skill.size))])
         households = Households(skill, people[0], people[1], people[2], people[3], people[0])
         deciles = Deciles(np.zeros(DECILES), *np.zeros((2, DECILES, LANES)))
@@ -79,6 +74,27 @@ class Economies:
             stacked = (stack([each]) for each in arrays)
             custom = Custom(compile_passes(kind.program, True), watched, *stacked)
         self._state = State(households, links, blocks, deciles, rules, custom)
+        self._kind = kind
+        self.behave(c0, theta, nu_min, settings, alpha)
+
+    def behave(
+        self,
+        c0: Floats,
+        theta: Floats,
+        nu_min: Floats,
+        settings: Mapping[str, Floats] | None = None,
+        alpha: Floats | float = 1 / 3,
+    ) -> None:
+        """Become any number of other economies on this society, which is quicker than building."""
+        # The packs of eight take turns with one state, into which their own numbers are copied.
+        self._count, self._packs = len(c0), -(-len(c0) // LANES)
+        self._in_lanes = np.minimum(np.arange(self._packs * LANES), self._count - 1)
+        self._behaviour = self._in_packs(np.stack([c0, theta], axis=1))
+        numbers = [nu_min, 1.0, alpha, *{**self._kind.settings, **(settings or {})}.values()]
+        shared = np.empty((self._count, len(numbers)))
+        for column, number in enumerate(numbers):
+            shared[:, column] = number
+        self._shared = self._in_packs(shared)
 
     def follow(self, means: Floats) -> Followed:
         """From full confidence at the first mean. `means` go by step, or by economy and step."""
@@ -98,9 +114,8 @@ class Economies:
 
     def _in_packs(self, values: Floats) -> Floats:
         """With a first axis of packs and a last of lanes. Spare lanes repeat the last economy."""
-        economies = np.minimum(np.arange(self._packs * LANES), self._count - 1)
-        by_pack = values[economies].reshape(self._packs, LANES, *values.shape[1:])
-        return np.ascontiguousarray(np.moveaxis(by_pack, 1, -1), np.float64)
+        by_pack = values[self._in_lanes].reshape(self._packs, LANES, *values.shape[1:])
+        return np.ascontiguousarray(by_pack.transpose(0, *range(2, by_pack.ndim), 1), np.float64)
 
 
 @compiled

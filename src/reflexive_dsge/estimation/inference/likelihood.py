@@ -1,114 +1,163 @@
 """The exact likelihood of a history, for many economies at once.
 
 The Jacobian from log consumption to the shocks is 1, so the likelihood is the AR(1) density of the
-recovered shocks. The model has no unit of its own, so they are recovered with the trend at 1, and
-then all moved by the same amount, to where `level` puts them.
+recovered shocks, or that of their growth if productivity wanders. They are recovered with the trend
+at 1, and then all moved by the same amount, to where `level` puts them.
 """
 
-import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from reflexive_dsge.estimation.inference import errors, units
-from reflexive_dsge.estimation.inference.filter import Economies
+from reflexive_dsge.estimation.inference.filter import Followed
+from reflexive_dsge.estimation.inference.households import Households
+from reflexive_dsge.estimation.inference.indicators import Explained, Regression, normal_log_density
+from reflexive_dsge.estimation.inference.sample import Sample
 from reflexive_dsge.estimation.inference.unknowns import Values
-from reflexive_dsge.estimation.inversion import SETTLING_STEPS, with_settling
-from reflexive_dsge.simulation.population import Population
+from reflexive_dsge.estimation.inversion import SETTLING_STEPS
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.society.society import Society
-from reflexive_dsge.utils.arrays import Floats, Integers
+from reflexive_dsge.utils.arrays import Floats
 
-GIVEN = 2
-"""Every likelihood takes so many first periods as given, as an AR(2) must."""
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The numbers that a likelihood explains."""
-
-    cycle: Floats
-    """Log consumption less its trend."""
-    groups: Floats
-    """Log consumption, with a column for each income group, poorest first. It may have none."""
-    trend_degree: int = 0
-    """Of the polynomial that is each group's own trend."""
-
-    @property
-    def gaps(self) -> Floats:
-        return np.diff(self.groups, axis=1)
-
-    @property
-    def trend_terms(self) -> Floats:
-        return np.vander(np.arange(self.cycle.size) / 100, self.trend_degree + 1)
-
-    def first(self, periods: int) -> "Sample":
-        return Sample(self.cycle[:periods], self.groups[:periods], self.trend_degree)
+_FAINTEST_DROP = 1e-7
+"""Confidence is read off the propensities, and so must move them, if only by so little."""
+IMPOSSIBLE = -1e100
+"""The log likelihood of an economy whose numbers overflow, which the samplers can still compare."""
 
 
 class Recovered(NamedTuple):
-    """What the data imply in each of several economies."""
+    """What the data imply in each of several economies. Each array is by economy and period."""
 
+    cycle: Floats
+    """Log consumption less the trend, which is each economy's own if productivity wanders."""
     shocks: Floats
-    """[economy, period]: ξ less `level`."""
+    """ξ less `level`."""
     groups: Floats
-    """[economy, period, group]: log consumption over the trend of the mean."""
-    on_trend: Floats
-    """The shock that would hold consumption at 1, if that were the trend."""
+    """By income group too: log consumption over the trend of the mean."""
+    labour: Floats
+    """The mean propensity."""
+    confidence: Floats
+    """By group of the survey too: the mean confidence that each period leaves, from 0 to 1."""
+    settled: Floats
+    """By economy alone: effective labour while consumption keeps to its trend."""
 
 
 class Likelihood:
-    """Of one sample, in one society."""
+    """Of one sample, in one society of one kind of household."""
 
-    def __init__(self, sample: Sample, society: Society) -> None:
+    def __init__(self, sample: Sample, society: Society, kind: HouseholdKind = PAPER) -> None:
         self.sample = sample
-        people = Population(society, consumption=society.skills, propensity=society.skills)
-        bounds = group_bounds(people.size, max(sample.groups.shape[1], 1))
-        self._skill, self._links, self._bounds = people.households.skill, people.links, bounds
-        self._sizes, self._means = np.diff(bounds), with_settling(np.exp(sample.cycle))
-        self._gaps, self._trend_terms = sample.gaps, sample.trend_terms
+        splits = max(sample.groups.shape[1], 1), max(sample.survey_groups, 1)
+        self.households = Households(society, kind, splits)
 
     def __call__(self, values: Values) -> Floats:
         return self.given(self.recover(values), values)
 
-    def recover(self, values: Values) -> Recovered:
-        c0, theta = units.behaviour(values, self._skill)
-        nu_min = units.lowest_propensity(values)
-        economies = Economies(self._skill, self._links, self._bounds, c0, theta, nu_min)
-        settled = economies.labour(np.ones(SETTLING_STEPS))[:, -1].sum(axis=1)
-        by_group = economies.labour(self._means)[:, SETTLING_STEPS:]
-        labour, cycle, share = by_group.sum(axis=2), self.sample.cycle, 1 - values["alpha"]
+    def recover(self, values: Values, *, with_confidence: bool = False) -> Recovered:
+        sample, households = self.sample, self.households
+        if with_confidence := with_confidence or sample.survey_groups > 0:
+            values = values | {"drop": values["drop"].clip(min=_FAINTEST_DROP)}
+        cycle = self._cycle(values)
+        followed, settled = self._follow(values, cycle)
+
+        history, share = slice(SETTLING_STEPS, -1), 1 - values["alpha"]
+        labour = followed.labour[:, history].sum(axis=2)
         shocks = cycle - share[:, None] * np.log(labour / settled[:, None])
-        groups = by_group[..., :0]
-        if self._gaps.size:
-            relative = by_group / labour[..., None] * (self._sizes.sum() / self._sizes)
-            groups = cycle[:, None] + np.log(relative)
-        return Recovered(shocks, groups, np.log(share) - share * np.log(settled))
+        groups = confidence = np.empty((*shocks.shape, 0))
+        if sample.gaps.size:
+            consumed = followed.consumption[:, history]
+            relative = households.by_group(consumed, sample.groups.shape[1])
+            groups = cycle[..., None] + np.log(relative / consumed.sum(axis=2, keepdims=True))
+        if with_confidence:
+            # What a period's consumption leaves is the confidence with which the next one begins.
+            left = followed.propensity[:, SETTLING_STEPS + 1 :]
+            lowest = units.lowest_propensity(values)[:, None, None]
+            by_group = households.by_group(left, max(sample.survey_groups, 1))
+            confidence = (by_group - lowest) / (1 - lowest)
+        propensity = followed.propensity[:, history].sum(axis=2)
+        return Recovered(cycle, shocks, groups, propensity, confidence, settled)
 
-    def given(self, recovered: Recovered, values: Values) -> Floats:
-        """The log likelihood, where the shocks have been recovered already."""
-        density = normal_log_density(surprises(recovered, values), values["volatility"])
-        if self._gaps.size:
-            missed = self._gaps - np.diff(recovered.groups, axis=2)
+    def _cycle(self, values: Values) -> Floats:
+        cycle, logs = self.sample.cycle, self.sample.logs
+        if self.sample.wanders:
+            return np.asarray(logs - logs[0] - np.outer(values["growth"], np.arange(logs.size)))
+        return np.broadcast_to(cycle, (values["drop"].size, cycle.size))
+
+    def _follow(self, values: Values, cycle: Floats) -> tuple[Followed, Floats]:
+        """The economies settle, go through history and begin one more period."""
+        means = np.empty((len(cycle), SETTLING_STEPS + cycle.shape[1] + 1))
+        np.exp(cycle, out=means[:, SETTLING_STEPS:-1])
+        means[:, :SETTLING_STEPS], means[:, -1] = means[:, SETTLING_STEPS, None], means[:, -2]
+        economies = self.households.economies(values)
+        if self.sample.wanders:  # its trend begins at the first period
+            followed = economies.follow(means)
+            return followed, followed.labour[:, SETTLING_STEPS].sum(axis=1)
+        settled = economies.labour(np.ones(SETTLING_STEPS))[:, -1].sum(axis=1)
+        if self.households.may_have_units:
+            unit = units.on_trend(values, settled)
+            economies, means = self.households.economies(values, unit), means * unit[:, None]
+        return economies.follow(means), settled
+
+    def given(
+        self, recovered: Recovered, values: Values, known: Sequence[Regression] | None = None
+    ) -> Floats:
+        """The log likelihood, where the shocks have been recovered already.
+
+        `known` has the regression of each further series, if those are not to be fitted.
+        """
+        sample, surprises = self.sample, self.surprises(recovered, values)
+        density = normal_log_density(surprises[:, sample.terms], values["volatility"])
+        if sample.gaps.size:
+            missed = sample.gaps - np.diff(recovered.groups, axis=2)
+            size, persistence = values["error"], values["error_persistence"]
             density += errors.log_density(
-                missed, self._trend_terms, values["error"], values["error_persistence"]
+                missed, sample.trend_terms, size, persistence, sample.excluded
             )
-        return density
+        for explained in self.explain(recovered, values, surprises, known):
+            density += explained.log_density
+        return np.where(np.isfinite(density), density, IMPOSSIBLE)
 
+    def explain(
+        self,
+        recovered: Recovered,
+        values: Values,
+        surprises: Floats,
+        known: Sequence[Regression] | None = None,
+    ) -> list[Explained]:
+        """Each further series."""
+        found = []
+        for number, series in enumerate(self.sample.measured):
+            if series.of_groups is None:
+                modelled = values["labour_scale"][:, None] * np.log(recovered.labour)
+            else:
+                modelled = values["survey_scale"][:, None] * (
+                    recovered.confidence @ series.of_groups
+                )
+            persistence, regression = values[series.persistence], known[number] if known else None
+            found.append(series.explain(modelled, surprises[..., None], persistence, regression))
+        return found
 
-def surprises(recovered: Recovered, values: Values) -> Floats:
-    """The new part of each shock, which is the error of the one-step forecast of the cycle."""
-    shocks = recovered.shocks + values["level"][:, None]
-    return shocks[:, GIVEN:] - values["eta"][:, None] * shocks[:, GIVEN - 1 : -1]
+    @property
+    def regression_parameters(self) -> int:
+        """How many numbers are fitted beside the unknowns."""
+        return sum(series.parameters(causes=1) for series in self.sample.measured)
 
+    def autoregressive(self, recovered: Recovered) -> Floats:
+        """The series that is an AR(1) about −`level`: the shocks, or else their growth."""
+        if not self.sample.wanders:
+            return recovered.shocks
+        growth = np.zeros(recovered.shocks.shape)
+        np.subtract(recovered.shocks[:, 1:], recovered.shocks[:, :-1], out=growth[:, 1:])
+        return growth
 
-def normal_log_density(draws: Floats, deviation: Floats) -> Floats:
-    squares = np.einsum("kt,kt->k", draws, draws)
-    scale = draws.shape[1] * np.log(math.sqrt(2 * math.pi) * deviation)
-    density: Floats = -scale - squares / (2 * deviation**2)
-    return density
+    def surprises(self, recovered: Recovered, values: Values) -> Floats:
+        """The new part of each period's shock: the error of the one-step forecast.
 
-
-def group_bounds(households: int, groups: int) -> Integers:
-    """Groups are equal runs of the skill ranking."""
-    return np.arange(groups + 1) * households // groups
+        It is 0 in the first period, and only those of `sample.terms` count.
+        """
+        series = self.autoregressive(recovered) + values["level"][:, None]
+        series[:, 1:] -= values["eta"][:, None] * series[:, :-1]
+        series[:, 0] = 0
+        return series

@@ -13,6 +13,8 @@ from reflexive_dsge.utils.arrays import Floats
 _STEPS_PER_UNKNOWN = 5
 _EVIDENCE_LEFT = 0.1
 _FLAT = 1e-6
+_WORTH_A_CALL = 50
+"""So many likelihoods cost about as much as the Python around the call that gives them."""
 
 
 def nested_run(
@@ -37,7 +39,7 @@ def nested_run(
         first_update={"min_ncall": 0, "min_eff": 101},
         # dynesty asks for several points at a time only if it has a pool.
         pool=SimpleNamespace(map=map),
-        queue_size=live_points // 2,
+        queue_size=max(live_points // 2, min(live_points, _WORTH_A_CALL)),
         rstate=rng,
     )
     for done, step in enumerate(sampler.sample(dlogz=_EVIDENCE_LEFT, save_bounds=False), 1):

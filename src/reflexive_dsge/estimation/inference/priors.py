@@ -16,8 +16,10 @@ from reflexive_dsge.utils.validation import real_number
 _BY_ENDS = ("uniform", "loguniform")
 _BY_MEAN_AND_DEVIATION = ("normal", "lognormal", "beta", "gamma", "invgamma", "invgamma1")
 _WRITTEN = re.compile(r"\s*([A-Za-z_-]+\d?)\s*\(([^,]+),([^,]+)\)\s*")
+FURTHEST_SCORE = 6
+"""A prior ends where a normal law would be so many standard deviations out."""
 # SciPy's quantiles cost more than a likelihood, so they are read from a table of normal scores.
-_SCORES = np.linspace(-6, 6, 2401)
+_SCORES = np.linspace(-FURTHEST_SCORE, FURTHEST_SCORE, 2401)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,11 @@ class Prior:
 
     def quantile(self, share: Any) -> Floats:
         """The value below which this share of the prior lies."""
-        return np.asarray(np.interp(special.ndtri(share), _SCORES, self.table))
+        return self.at_score(special.ndtri(share))
+
+    def at_score(self, score: Any) -> Floats:
+        """The quantile that lies where this score does in a normal law."""
+        return np.asarray(np.interp(score, _SCORES, self.table))
 
     def share_below(self, value: Any) -> Floats:
         return np.asarray(special.ndtr(np.interp(value, self.table, _SCORES)))

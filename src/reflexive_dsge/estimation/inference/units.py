@@ -1,7 +1,7 @@
 """From a fit's unknowns to the model's own parameters.
 
 The household of mean skill has lost a tenth of its confidence when its neighbours consume `onset`
-less than the trend, and nine tenths when they consume a further `width` less.
+less than the trend, or than its habit, and nine tenths when they consume a further `width` less.
 """
 
 import math
@@ -35,3 +35,9 @@ def lowest_propensity(values: Values) -> Floats:
     """ν_min, where ν_max is 1. Consumption goes as F^(1−α) if all have the same F."""
     lowest: Floats = (1 - values["drop"]) ** (1 / (1 - values["alpha"]))
     return lowest.clip(min=1e-12)
+
+
+def on_trend(values: Values, settled_labour: Floats) -> Floats:
+    """The model's mean consumption that stands for the data's trend: what `level` brings."""
+    share = 1 - values["alpha"]
+    return np.asarray(np.exp(values["level"]) * settled_labour**share / share)

@@ -20,7 +20,10 @@ _MOST_RECESSIONS = 8
 
 
 def date_axis(axes: Axes, fit: Fit, most_ticks: int = 9, first: int = 1) -> None:
-    """The x axis is in steps, from `first`. Label it with dates, and shade the recessions."""
+    """The x axis is in steps, from `first`. Label it with dates, and shade the recessions.
+
+    Excluded periods are shaded yellow.
+    """
     dates = fit.data.dates
     # Taken from the end, so that each year keeps its first period, unless that is missing.
     firsts = {date[:4]: step for step, date in reversed(list(enumerate(dates[first - 1 :], first)))}
@@ -37,6 +40,8 @@ def date_axis(axes: Axes, fit: Fit, most_ticks: int = 9, first: int = 1) -> None
     axes.set_xlim(first - 0.5, len(dates) + 0.5)
     for peak, trough in zip(fit.recessions["peak"], fit.recessions["trough"], strict=True):
         axes.axvspan(fit.data.step(peak), fit.data.step(trough), color="#EBEBEB", lw=0, zorder=0)
+    for step in map(fit.data.step, fit.data.excluded):
+        axes.axvspan(step - 0.5, step + 0.5, color="#FBE7B5", lw=0, zorder=0.5)
 
 
 def draw_band(

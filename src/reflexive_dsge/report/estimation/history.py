@@ -1,6 +1,7 @@
 """The data against the fit, and what the fit makes of each recession."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -20,19 +21,27 @@ from reflexive_dsge.report.estimation.axes import (
 
 _ENDS = ("", "_lower", "_upper")
 _LEAD = 12  # periods shown before a policy, at the least
+_ASSUMED = "An assumption: the data have no series by income group"
 
 
 def plot_history(fit: Fit) -> Figure:
-    table = fit.history
+    table, wanders = fit.history, fit.problem.wanders
     with style.styled_figure(9, 5.4) as figure:
         top, bottom = figure.subplots(2, sharex=True)
-        forecast = [np.log(table[f"forecast{end}"] / table["trend"]) for end in _ENDS]
+        # With a unit root there is no trend to return to, and growth is what is forecast.
+        base = table["consumption"].shift() if wanders else table["trend"]
+        forecast = [np.log(table[f"forecast{end}"] / base) for end in _ENDS]
         draw_band(top, forecast, style.SKY, "The best fit's forecast, one period ahead")
-        top.plot(table["step"], 100 * table["cycle"], color=style.INK, lw=1.1, label="Data")
-        top.set_title("Consumption about its trend")
-        for name, colour in ("shock", style.BLUE), ("confidence", style.CRISIS):
+        data = 100 * np.log(table["consumption"] / base)
+        top.plot(table["step"], data, color=style.INK, lw=1.1, label="Data")
+        top.set_title("Growth of consumption" if wanders else "Consumption about its trend")
+        if fit.data.excluded:  # so that a pandemic does not flatten all else
+            shown = np.append(100 * np.array(forecast), [data], axis=0)[:, fit.problem.sample.terms]
+            top.set_ylim(shown.min() - np.ptp(shown) / 10, shown.max() + np.ptp(shown) / 10)
+        for name, colour in [("shock", style.BLUE), ("confidence", style.CRISIS)][wanders:]:
             draw_band(bottom, [table[name + end] for end in _ENDS], colour, name.capitalize())
-        bottom.set_title("The same, split into two parts")
+        parts = "What confidence adds to its level" if wanders else "The same, split into two parts"
+        bottom.set_title(parts)
         for axes in top, bottom:
             axes.axhline(0, color=style.GREY, linewidth=0.6)
             axes.set_ylabel(CHANGE)
@@ -54,6 +63,29 @@ def plot_groups(fit: Fit) -> Figure:
             date_axis(axes, fit, most_ticks=3)
         figure.supylabel(CHANGE, fontsize=9)
         figure.legend(*axes.get_legend_handles_labels(), ncols=2, loc="outside upper right")
+    return figure
+
+
+def plot_indicators(fit: Fit) -> Figure:
+    periods, series = len(fit.data), fit.data.indicators
+    with style.styled_figure(9, 0.5 + 2.3 * len(series)) as figure:
+        panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
+        for number, (axes, each) in enumerate(zip(panels, series, strict=True)):
+            table = fit.indicators[number * periods : (number + 1) * periods]
+            scale = 1 if each.kind == "confidence" else 100
+            ends = table[["model", "lower", "upper"]].T.values
+            draw_band(axes, ends, style.CRISIS, "What confidence explains", scale)
+            # A value between two gaps has no line to lie on.
+            seen = table["data"].notna()
+            alone = seen & ~seen.shift(fill_value=False) & ~seen.shift(-1, fill_value=False)
+            line: dict[str, Any] = {"marker": ".", "markevery": list(alone), "linewidth": 0.9}
+            steps = np.arange(1, periods + 1)
+            axes.plot(steps, scale * table["data"], color=style.INK, label="Data", **line)
+            about = "" if each.kind == "confidence" else " per head, less its trend"
+            axes.set_title(style.literal(each.name[:50]) + about)
+            axes.set_ylabel("As surveyed" if each.kind == "confidence" else CHANGE)
+            date_axis(axes, fit)
+        panels[0].legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97), borderpad=0)
     return figure
 
 
@@ -94,26 +126,30 @@ def plot_deciles(fit: Fit) -> Figure:
             axes.set_title(span, fontsize=9)
         if fit.data.groups:
             figure.legend(*axes.get_legend_handles_labels(), ncols=2, loc="outside upper right")
+        if not fit.informs_classes:
+            figure.suptitle(_ASSUMED, fontsize=9)
         figure.supxlabel("Skill decile, from poorest to richest", fontsize=9)
         figure.supylabel(CHANGE, fontsize=9)
     return figure
 
 
-def plot_what_if(fit: Fit, what_if: WhatIf) -> Figure:
+def plot_what_if(fit: Fit, what_if: WhatIf, classes: bool = True) -> Figure:
     # A late policy gets room, with as much of the time before it as there is after.
     paths, since = what_if.paths, fit.data.step(what_if.since)
     first = max(since - max(len(paths) - since, _LEAD), 1)
+    line = "a path of steady growth" if fit.problem.wanders else "the data's trend"
     cycle = fit.history["cycle"].where(fit.history["step"] >= first)
     with style.styled_figure(9, 3.3) as figure:
-        path, deciles = figure.subplots(1, 2, width_ratios=(2, 1))
+        path, *bars = figure.subplots(1, 2, width_ratios=(2, 1)) if classes else [figure.subplots()]
         ends = [cycle + paths[name] for name in ("effect", "lower", "upper")]
         draw_band(path, ends, style.GREEN, "What if")
         path.plot(fit.history["step"], 100 * cycle, color=style.INK, linewidth=0.9, label="Data")
-        path.set(title="Consumption about the data's trend", ylabel=CHANGE)
+        path.set(title=f"Consumption about {line}", ylabel=CHANGE)
         path.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.99), borderpad=0)
         date_axis(path, fit, most_ticks=7, first=first)
         effects = what_if.effects[1 : DECILES + 1][["effect", "lower", "upper"]]
-        draw_bars(deciles, range(1, DECILES + 1), effects.T.values, style.GREEN)
-        deciles.set(title="Mean effect on each decile", xticks=range(1, DECILES + 1))
-        deciles.set_xlabel("From poorest to richest")
+        for axes in bars:
+            draw_bars(axes, range(1, DECILES + 1), effects.T.values, style.GREEN)
+            title = f"{'Mean' if fit.informs_classes else 'Assumed'} effect on each decile"
+            axes.set(title=title, xticks=range(1, DECILES + 1), xlabel="From poorest to richest")
     return figure

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from reflexive_dsge.estimation.data.trend import WANDERING
+from reflexive_dsge.estimation.findings.doubts import date_ranges
 from reflexive_dsge.estimation.findings.estimates import in_points
 from reflexive_dsge.estimation.findings.moments import MOMENTS
 from reflexive_dsge.estimation.findings.verdict import NAMES
@@ -16,29 +18,73 @@ class Text(NamedTuple):
 
 def setting(fit: Fit) -> str:
     summary, params, trend = fit.summary, fit.problem.params, fit.summary["trend"]
-    about = f"a {trend} trend" if isinstance(trend, str) else f"a normal level of {trend:g}"
-    groups = f" and {len(summary['groups'])} income groups" * bool(summary["groups"])
-    return (
-        f"{summary['periods']:,} periods{groups}, from {summary['first']} to {summary['last']}, "
-        f"about {'their mean' if trend == 'none' else about}. The society has "
-        f"{params.households:,} households, a Gini of {params.gini:.3g} and mixing "
-        f"{params.mixing:g}. Seed {fit.seed}."
+    about = {"none": "about their mean", WANDERING: "with a trend that wanders"}.get(trend) or (
+        f"about a {trend} trend" if isinstance(trend, str) else f"about a normal level of {trend:g}"
     )
+    groups = f" and {len(summary['groups'])} income groups" * bool(summary["groups"])
+    span = f"from {summary['first']} to {summary['last']}"
+    said = [f"{summary['periods']:,} periods{groups}, {span}, {about}."]
+    if names := [each.name for each in fit.data.indicators]:
+        said.append(f"Beside consumption: {', '.join(names)}.")
+    if fit.data.excluded:
+        steps = [fit.data.step(date) - 1 for date in fit.data.excluded]
+        said.append(
+            f"Left out of the likelihood: {', '.join(date_ranges(fit.data, steps, ' to '))}."
+        )
+    household = "the paper's" if fit.problem.kind.is_paper else f"the {fit.problem.kind.name}"
+    society = (
+        f"a Gini of {params.gini:.3g} and mixing {params.mixing:g}"
+        if params.gini
+        else "equal skills"
+    )
+    said.append(f"The society has {params.households:,} of {household} households, with {society}.")
+    return " ".join([*said, f"Seed {fit.seed}."])
 
 
 def contenders(fit: Fit) -> Text:
+    """The evidence takes the place of BIC where there is a posterior."""
+    measure, title = ("log_evidence", "Log evidence") if by_evidence(fit) else ("bic", "BIC")
     rows = [
         [
             NAMES[name],
             f"{scores['log_likelihood']:.2f}",
             str(scores["parameters"]),
-            f"{scores['bic']:.1f}",
+            f"{scores[measure]:.1f}",
             f"{scores['held_out_log_score']:.2f}",
             f"{100 * scores['held_out_rmse']:.3g}%",
         ]
         for name, scores in ({"model": fit.summary} | fit.summary["benchmarks"]).items()
     ]
-    return Text(["", "Log likelihood", "Free", "BIC", "Held-out score", "Forecast error"], rows)
+    return Text(["", "Log likelihood", "Free", title, "Held-out score", "Forecast error"], rows)
+
+
+def by_evidence(fit: Fit) -> bool:
+    return "log_evidence" in fit.summary
+
+
+def rivals(fit: Fit) -> str:
+    """What the autoregressions make of the other series."""
+    said = []
+    if fit.data.groups:
+        said.append("In each autoregression, every income group has its own exposure to the cycle.")
+    if fit.data.indicators:
+        said.append(
+            "In each autoregression, other series respond linearly to present and past growth."
+        )
+    return " ".join(said)
+
+
+def split(fit: Fit) -> str:
+    """What the table of recessions rests on."""
+    if (chance := fit.summary["verdict"].get("chance_of_feedback")) is None:
+        return "The split takes the model as true."
+    if chance > 0.995:
+        return "Against the best rival, the chance of no feedback at all is under 1%."
+    none = "over 99%" if chance < 0.005 else f"{1 - chance:.0%}"
+    return (
+        f"Against the best rival, the chance of no feedback at all is {none}, and the split allows "
+        "for that."
+    )
 
 
 def estimates(fit: Fit) -> Text:
@@ -69,9 +115,8 @@ def caveats(fit: Fit) -> list[str]:
     runs = f"{sampler['runs']} run{'s' * (sampler['runs'] > 1)}"
     return [
         *said,
-        f"{runs} of nested sampling gave {sampler['effective_draws']:,.0f} effective draws, and a "
-        f"log evidence of {sampler['log_evidence']:.2f} ± {sampler['log_evidence_error']:.2f}. "
-        + agreement,
+        f"{runs} of nested sampling gave {sampler['effective_draws']:,.0f} effective draws, and "
+        f"the log evidence to within {sampler['log_evidence_error']:.2f}. " + agreement,
     ]
 
 
@@ -100,6 +145,6 @@ def moments(fit: Fit) -> Text:
     return Text(["", "Data", "Model (90% of its histories)", ""], rows)
 
 
-def effects(what_if: WhatIf) -> Text:
-    header, *rows = what_if.in_words()
+def effects(what_if: WhatIf, classes: bool | None = None) -> Text:
+    header, *rows = what_if.in_words(classes)
     return Text(header, rows)
