@@ -47,9 +47,11 @@ def _model_flags(
         ),
     ] = None,
     preset: Annotated[str | None, _fitted("Take the society from this preset.")] = None,
-    config: Annotated[Path | None, _fitted("Take the society from this settings file.")] = None,
+    config: Annotated[
+        Path | None, _fitted("Take the society and the household's class from this settings file.")
+    ] = None,
 ) -> dict[str, Any]:
-    """The keywords of `pose` that were typed."""
+    """The keywords of `pose` that were typed, and any household that a settings file names."""
     from reflexive_dsge.store.settings import INPUT_FILES, Settings, read_layer
 
     typed: dict[str, Any] = {
@@ -62,7 +64,8 @@ def _model_flags(
         from_file = read_layer(config) if config else {}
         if files := sorted(from_file.keys() & INPUT_FILES):
             raise InputError(f"{config} names a file of {files[0]}, but a fit draws its society.")
-        params = Settings.from_layers(from_file, {"preset": preset}, parameters).params
+        settings = Settings.from_layers(from_file, {"preset": preset}, parameters)
+        params, typed["class_in_config"] = settings.params, settings.household.given
         # A preset means the model's defaults where it is silent, and not those of a fit.
         meant = ("mixing", "gini", "mean_skill") if preset or "preset" in from_file else ()
         typed["params"] = params.replace(**{name: getattr(params, name) for name in meant})
@@ -87,14 +90,17 @@ def sampler_flags(
     return {name: value for name, value in locals().items() if value is not None}
 
 
-def household_kinds(classes: Sequence[str], settings: Iterable[str]) -> "list[HouseholdKind]":
-    """Each class, with those of the settings that it has."""
+def household_kinds(
+    classes: Sequence[str], settings: Iterable[str], in_config: str | None = None
+) -> "list[HouseholdKind]":
+    """Each class, with those of the settings that it has. A file's counts if none was typed."""
     from reflexive_dsge.simulation.household_kind import household_kind, setting_of
+    from reflexive_dsge.store.household import HouseholdChoice
 
     kinds = [
         household_kind(load_class(text) if ":" in text or text.endswith(".py") else text.strip())
-        for text in classes or ["paper"]
-    ]
+        for text in classes
+    ] or [HouseholdChoice(in_config).kind()]
     values = options.pairs("--household-setting", settings, "adaptation=0.2")
     anyones = {name: each for kind in kinds for name, each in kind.declared.items()}
     for name in values:

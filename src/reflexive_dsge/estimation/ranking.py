@@ -53,7 +53,7 @@ class Ranking(Summarised):
             "parameters": ("Free", ".0f"),
             "bic": ("BIC", ".1f"),
             "log_evidence": ("Log evidence", ".1f"),
-            "held_out_log_score": ("Held-out score", ".2f"),
+            "held_out_log_score": ("Held out", ".2f"),
             "chance": ("Chance", ".0%"),
         }
         rows = [

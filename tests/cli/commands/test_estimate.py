@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import reflexive_dsge as rd
-from reflexive_dsge.cli.estimate_flags import _model_flags
+from reflexive_dsge.cli.estimate_flags import _model_flags, household_kinds
 from reflexive_dsge.estimation.estimate import pose
 
 QUICK = ["--households", "20", "--last", "1975", "--free", "drop,eta,volatility", "--seed", "1"]
@@ -65,6 +65,9 @@ def test_a_habit_fit_is_reported_and_its_settings_run_the_same_household(rdsge):
         {"adaptation": 0.1},
         "growth",
     )
+
+    typed = _model_flags(parameters={}, config=Path("fit/settings.toml"))
+    assert household_kinds([], [], typed["class_in_config"])[0].name == "habit"
 
     done = rdsge("estimate", "fit", "--classes", "--what-if", "adaptation=0.5")
     assert "The poorest decile's (assumed)" in done.stdout

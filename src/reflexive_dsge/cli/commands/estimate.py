@@ -44,9 +44,9 @@ def estimate(
     household_class: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME|FILE.py:Class",
+            metavar="NAME",
             help="habit, whose answers rest on no trend line; or paper (the default), memory, "
-            "saver or your own. Repeat it to rank several.",
+            "saver, or your own as FILE.py:Class. Repeat it to rank several.",
         ),
     ] = None,
     posterior: Annotated[
@@ -121,7 +121,8 @@ def estimate(
     from reflexive_dsge.store.output import fresh_folder
 
     questions = [_question(text) for text in what_if or ()]
-    kinds = household_kinds(household_class or (), household_setting or ())
+    in_config = model.pop("class_in_config", None)
+    kinds = household_kinds(household_class or (), household_setting or (), in_config)
     workers = WorkerOptions(sampler.pop("workers", None))
     if horizons is not None and backtest is None:
         raise InputError("--horizons are those of a backtest. Add --backtest, such as 1989.")
@@ -225,7 +226,7 @@ def _print_fit(fit: Fit, answers: list[WhatIf], classes: bool) -> None:
         print_table(*words.recessions(fit))
     for each in answers:
         print(f"\nWhat if? {inert(each.description)}")
-        print(f"This takes the model as true. {each.note}".rstrip())
+        print(f"This takes the model as true. {each.caveats}".rstrip())
         print_table(*words.effects(each, classes))
 
 

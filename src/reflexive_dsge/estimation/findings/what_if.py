@@ -45,6 +45,7 @@ Policy = PathLike | Scenario | Intervention | Iterable[Intervention]
 _KEPT = {*SHOCKS, *ERRORS, *OF_INDICATORS, "growth", "sigma", "households"}
 _KEPT |= {"shock_law", "shock_tail", "shock_process"}
 _NETWORKS = 40
+_NOTICEABLE = 0.005
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +65,17 @@ class WhatIf(Summarised):
     informs_classes: bool = True
     """False if the data had no series by group, so that the deciles' effects are assumptions."""
     note: str = ""
-    """What a reader should know of this answer."""
+    """What a reader should know of how it was found."""
+
+    @property
+    def caveats(self) -> str:
+        """The `note`, and any that the numbers call for."""
+        if abs(shift := self.paths["effect"].iloc[0]) < _NOTICEABLE:
+            return self.note
+        return (
+            f"{self.note} Of the effect, {in_points(shift)} is there from the first period. The "
+            "data say little about such a shift in level, and more about the recessions."
+        ).lstrip()
 
     def in_words(self, classes: bool | None = None) -> list[list[str]]:
         """A header, and rows for the main effects and for the recessions that it can alter.
@@ -87,7 +98,7 @@ class WhatIf(Summarised):
         return [["Change, log points × 100", "As it was", "What if"], *rows]
 
     def _overview(self) -> Overview:
-        facts = {"Note": self.note} if self.note else {}
+        facts = {"Note": self.caveats} if self.caveats else {}
         return Overview(f"What if? {self.description}", facts, self.in_words())
 
 

@@ -1,6 +1,7 @@
 """`report.html`: a fit in one file that needs nothing else, and its figures and tables apart."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,8 @@ def report_fit(
     with REPORT_FOLDER.open(out, overwrite=overwrite, also=WHAT_IF_FILES) as folder:
         beside_its_fit = differences(folder.path, fit.problem) == []
         numbered = number_what_ifs(what_ifs, folder if beside_its_fit else None)
+        # Those of an earlier release do not say whether the data informed their deciles.
+        numbered = {k: replace(v, informs_classes=fit.informs_classes) for k, v in numbered.items()}
         files |= what_if_files(numbered)
         for place, (number, what_if) in enumerate(numbered.items(), 1):
             picture = figure_bytes(history.plot_what_if(fit, what_if, classes))

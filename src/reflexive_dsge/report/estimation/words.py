@@ -55,7 +55,7 @@ def contenders(fit: Fit) -> Text:
         ]
         for name, scores in ({"model": fit.summary} | fit.summary["benchmarks"]).items()
     ]
-    return Text(["", "Log likelihood", "Free", title, "Held-out score", "Forecast error"], rows)
+    return Text(["", "Log likelihood", "Free", title, "Held out", "Its error"], rows)
 
 
 def by_evidence(fit: Fit) -> bool:
