@@ -5,12 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.policy.responses import SERIES
 from reflexive_dsge.utils.arrays import Floats, Integers
 from reflexive_dsge.utils.compiler import compiled
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 _MARKS = 257
+
+
+def followed(columns: Sequence[str]) -> tuple[list[str], list[int]]:
+    """The series that a forecast follows, a household's states included, and their columns."""
+    names = [*SERIES, *columns[len(COLUMNS) :]]
+    return names, [columns.index(name) for name in names]
 
 
 class Fan:

@@ -1,5 +1,7 @@
 """Impulse responses: what one shock does to each class, from a chosen state."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from reflexive_dsge.core.seeds import Stream, generator, resolve_seed
 from reflexive_dsge.forecasting.paths import advance_each, check_size
 from reflexive_dsge.forecasting.starts import AnyStart, Origin
 from reflexive_dsge.policy.responses import Responses
+from reflexive_dsge.simulation.household_kind import HouseholdSource
 from reflexive_dsge.simulation.interventions.deciles import (
     EVERYONE,
     Deciles,
@@ -31,13 +34,15 @@ def impulse_responses(
     deciles: Deciles = EVERYONE,
     futures: int = 2000,
     params: Parameters | None = None,
+    household_class: HouseholdSource = None,
+    own_code: Iterable[object] = (),
     progress: bool = False,
 ) -> pd.DataFrame:
     """The mean gap between futures with a shock and without it, under the same luck.
 
     `size` is added to the log productivity of `deciles` in the next step, which is lag 0, and
-    fades at the rate η. By default it is a fall by one standard deviation of a step's innovation.
-    The other arguments are those of `forecast`.
+    fades at the rate η; under a unit root, a shock to all deciles lasts. By default it is a fall
+    by one standard deviation of a step's innovation. The other arguments are those of `forecast`.
 
     The table has the `effect` on each `series` at each `lag`, with its 95% interval.
     `plot_responses` draws it.
@@ -47,15 +52,15 @@ def impulse_responses(
     [-1.0, -0.5, -0.25]
     """
     (horizon, futures), seed = check_size(horizon, futures), resolve_seed(seed)
-    deciles, origin = parse_deciles("deciles", deciles), Origin.of(start, params, seed, futures)
+    deciles, size = parse_deciles("deciles", deciles), None if size is None else check_shock(size)
+    origin = Origin.of(start, params, seed, futures, household_class, own_code)
     if size is None:
         size = -origin.params.sigma * float(np.sqrt(1 - origin.params.eta**2))
         if not size:
             raise InputError("With sigma = 0 there is no usual shock. Give a size, such as -0.1.")
-    size = check_shock(size)
 
     shocked = origin.under([ForcedShock(size=size, deciles=deciles)]).worlds
-    gaps, done = Responses(horizon, first_lag=0), 0
+    gaps, done = Responses(horizon, 0), 0
     with Progress("Impulse responses", futures, shown=progress) as bar:
         for which, luck in origin.lots(generator(seed, Stream.FUTURES), futures, horizon + 1):
             without = advance_each(origin.worlds, which, luck)

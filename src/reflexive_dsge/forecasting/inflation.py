@@ -86,8 +86,10 @@ def inflation(
         steps: The steps that get a row; by default all.
         seed: Of the futures; by default that of the run.
 
-    Rates are logarithmic, for one step. The formula needs normal shocks, and no class shocks,
-    mobility or policy. Its sum ends where the weight that is left is 10⁻⁴. A run's past states are
+    Rates are logarithmic, for one step. The formula needs the paper's household, normal shocks
+    that fade, and no class shocks, mobility or policy.
+
+    Its sum ends where the weight that is left is 10⁻⁴. A run's past states are
     found by repeating it, so it must have begun in the boom or a crisis and kept its parameters.
 
     >>> from reflexive_dsge import Parameters, simulate
@@ -128,8 +130,12 @@ def rates_in_words(rates: Mapping[str, float]) -> str:
     ).format(**rates)
 
 
-def check_priced(params: Parameters, economy: Economy | None = None) -> None:
+def check_priced(
+    params: Parameters, economy: Economy | None = None, *, has_policy: bool = False
+) -> None:
     """Refuse what the natural rate's formula leaves out."""
+    if economy is not None:
+        economy.kind.require_paper("inflation")
     own_law = economy and economy.shocks.law
     policy = economy and (economy.interventions or economy.state.rules.transfers.size)
     causes = {
@@ -137,7 +143,7 @@ def check_priced(params: Parameters, economy: Economy | None = None) -> None:
         "productivity with a unit root": params.shock_process != "level",
         "class shocks": params.class_sigma,
         "mobility": params.mobility,
-        "a policy or a forced shock": policy,
+        "a policy or a forced shock": policy or has_policy,
     }
     if found := [cause for cause, present in causes.items() if present]:
         raise InputError(

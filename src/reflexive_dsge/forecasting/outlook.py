@@ -5,16 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from reflexive_dsge.core.columns import CRISIS_FRACTION
+from reflexive_dsge.core.columns import CRISIS_FRACTION, SHOCK
+from reflexive_dsge.core.shocks import LARGEST_SHOCK
 from reflexive_dsge.forecasting.chance import COUNTING, Chance, Count, sample_around
-from reflexive_dsge.forecasting.fans import Fan
+from reflexive_dsge.forecasting.fans import Fan, followed
+from reflexive_dsge.forecasting.growth import GrowthOutlook
 from reflexive_dsge.forecasting.paths import in_global_crisis
 from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.forecasting.routes import Target, find_routes, mildest, shortest
 from reflexive_dsge.forecasting.starts import Origin
 from reflexive_dsge.forecasting.stress import stress_test
-from reflexive_dsge.policy.responses import LEVELS, PLACES
+from reflexive_dsge.policy.responses import LEVELS
 from reflexive_dsge.utils.arrays import Flags, Floats, Integers
+from reflexive_dsge.utils.errors import InputError
 
 ENOUGH_CRISES = 50
 """Counting so many gives a chance to within about 30%."""
@@ -27,14 +30,21 @@ class Outlook:
     def __init__(self, origin: Origin, horizon: int) -> None:
         self.origin, self._target = origin, Target(horizon)
         self._now = np.array([world.economy.last_row for world in origin.worlds])
-        self._units, self._fan = origin.units(horizon), Fan(horizon + 1)
+        series, self._places = followed(origin.economy.kind.columns)
+        self._units, self._fan = origin.units(horizon), Fan(horizon + 1, series)
         self._count, self._recoveries = Count(len(origin.worlds), horizon), 0
+        self._growth = None
+        if origin.fit is not None and origin.past is not None:
+            self._growth = GrowthOutlook(origin.past, origin.fit.data.per_year, horizon)
 
     def add(self, which: Integers, rows: Floats) -> Flags:
         """Returns which of these futures have a global crisis."""
-        values = np.concatenate([self._now[which, np.newaxis], rows], axis=1)[..., PLACES]
+        _check_bounded(self.origin, rows)
+        values = np.concatenate([self._now[which, np.newaxis], rows], axis=1)[..., self._places]
         values[..., : len(LEVELS)] *= self._units[which, :, np.newaxis]
         self._fan.add(values)
+        if self._growth is not None:
+            self._growth.add(which, values[..., 0])
         reached = self._target.reached(rows)
         self._count.add(which, reached)
         self._recoveries += int((~in_global_crisis(rows)).any(axis=1).sum())
@@ -65,7 +75,8 @@ class Outlook:
             notes.append(f"{seen}, so {chance.futures:,} more were drawn near the routes to one.")
             if chance.effective_crises < ENOUGH_CRISES:
                 notes.append("A few futures carry most of the weight: the interval may be too low.")
-                warnings.warn(f"{notes[-1]} Ask for more futures.", stacklevel=3)
+                if not self.origin.assumes_classes:  # in which case the chance is not shown
+                    warnings.warn(f"{notes[-1]} Ask for more futures.", stacklevel=3)
 
         summary = {
             "crisis_probability": chance.estimate,
@@ -94,6 +105,11 @@ class Outlook:
                 f"{most:.0%} in 90% of its draws. The chance of a global crisis rests on that, "
                 "and so on the priors."
             )
+        if self._growth is not None:
+            findings, growth = self._growth.finish()
+            summary = findings | summary
+            tables["growth"] = self.origin.dated(growth)
+            tables["past"] = self.origin.dated(self._growth.recent_past())
         fan = self.origin.dated(self._fan.table())
         return chance, Forecast(self.origin.params, summary, fan, **tables)
 
@@ -106,3 +122,13 @@ class Outlook:
         if (draw := self.origin.draw(nearest)) is not None:
             about["draw"] = draw
         return {"route": self.origin.dated(table), "falls": falls}, about
+
+
+def _check_bounded(origin: Origin, rows: Floats) -> None:
+    """Under a unit root, futures that are held at the bound on ξ would have no shocks."""
+    params = origin.economy.params
+    if params.shock_process == "growth" and np.abs(rows[..., SHOCK]).max() >= LARGEST_SHOCK:
+        raise InputError(
+            f"With shock_process = 'growth', log productivity wanders beyond ±{LARGEST_SHOCK:g} in "
+            f"some futures. Give a smaller sigma than {params.sigma:g}, or a shorter horizon."
+        )

@@ -23,7 +23,7 @@ from reflexive_dsge.utils.paths import PathLike, as_path
 FORMAT = Format("forecast", 1)
 FORECAST, POLICY, RESPONSES = "forecast.json", "policy.toml", "impulse_responses"
 _PICTURES = ("fan", "route", "policy_route", "inflation", RESPONSES)
-_TABLES = ("fan", "route", "falls", "inflation", "effects")
+_TABLES = ("fan", "route", "falls", "inflation", "effects", "growth", "past")
 FOLDER = FolderKind(
     "forecast",
     (
@@ -68,7 +68,9 @@ def write_forecast(
     if settings is not None:
         files[SETTINGS] = repeat.to_toml()
     if policy is not None:
-        files[POLICY] = replace(policy, settings=repeat).to_toml()
+        files[POLICY] = replace(
+            policy, settings=replace(repeat, background=(), policy=())
+        ).to_toml()
     folder.write(files | copied_inputs(given))
 
 

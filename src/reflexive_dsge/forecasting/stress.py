@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.core.columns import COLUMNS, DECILE_CRISIS_FRACTION, DECILES, SHOCK, by_decile
+from reflexive_dsge.forecasting.fans import followed
 from reflexive_dsge.forecasting.paths import Draws, PathSimulator, in_global_crisis
 from reflexive_dsge.forecasting.routes import lengths
-from reflexive_dsge.policy.responses import LEVELS, PLACES, SERIES
+from reflexive_dsge.policy.responses import LEVELS
 from reflexive_dsge.utils.arrays import Flags, Floats
 
 _SHARES = np.linspace(0, 1, 101)
@@ -32,7 +33,9 @@ def stress_test(world: PathSimulator, route: Floats, units: Floats) -> StressTes
     names = ["innovation", *by_decile("innovation")][: world.shocks]
     innovations = np.vstack([np.zeros(world.shocks), world.innovations(route)])
     table = pd.DataFrame(innovations + 0.0, columns=names).rename_axis("step").reset_index()
-    table[[COLUMNS[SHOCK], *SERIES]] = rows[:, [SHOCK, *PLACES]]
+    series, places = followed(world.economy.kind.columns)
+    path = pd.DataFrame(rows[:, [SHOCK, *places]], columns=[COLUMNS[SHOCK], *series])
+    table = table.join(path)
     table[LEVELS] *= units[:, np.newaxis]
 
     fallen = _fallen(rows[: crisis_step + 1])

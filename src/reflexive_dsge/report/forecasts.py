@@ -1,12 +1,14 @@
 """Fan charts, the most likely route to a global crisis, and interest and inflation."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import (
@@ -18,7 +20,7 @@ from matplotlib.ticker import (
 )
 
 from reflexive_dsge.core.columns import DECILES, GLOBAL_CRISIS_LEVEL, by_decile
-from reflexive_dsge.forecasting.result import Forecast
+from reflexive_dsge.forecasting.result import ASSUMED, ONLY_ASSUMED, Forecast, amount
 from reflexive_dsge.report import style
 from reflexive_dsge.utils.errors import InputError
 
@@ -29,54 +31,128 @@ _RATES = {
     "inflation": ("Inflation", style.VERMILION),
     "policy_rate": ("Policy rate", style.BLUE),
 }
-_MOST_STEPS = 300
+_BY_DECILE = (
+    ("consumption", "Consumption", style.BLUE),
+    ("crisis_fraction", "In crisis", style.CRISIS),
+)
+_MOST_STEPS, _MOST_STATES = 300, 6
 
 
-def plot_forecast(ahead: Forecast, title: str | None = None) -> Figure:
-    """Fans of consumption and the crisis fraction, overall and by decile, and any policy's."""
+def plot_forecast(ahead: Forecast, title: str | None = None, *, classes: bool = False) -> Figure:
+    """Fans of consumption and the crisis fraction, overall and by decile, and any policy's.
+
+    A fit's forecast leads with growth and the chance of a recession. If the fit had no series by
+    income group, that is all, unless `classes` asks for the rest.
+    """
     _check(ahead)
-    with style.styled_figure(10, 10) as figure:
-        grid = figure.add_gridspec(3, height_ratios=(1, 1.15, 1.15), hspace=0.03)
-        whole, spending, crises = (figure.add_subfigure(grid[row]) for row in range(3))
-        consumption, fraction, chance = whole.subplots(1, 3)
-        _draw_fans([consumption], ahead, ["consumption"], style.BLUE)
-        _draw_fans([fraction], ahead, ["crisis_fraction"], style.CRISIS)
-        _draw_chance(chance, ahead)
-        consumption.set_title("Mean consumption")
-        fraction.set_title("Households in crisis")
-        for axes in consumption, fraction, chance:
-            _label_steps(axes, ahead.fan, 4)
-            axes.set_xlabel("" if "date" in ahead.fan else "Steps ahead")
-        kinds = (
-            ("consumption", "Consumption", style.BLUE),
-            ("crisis_fraction", "In crisis", style.CRISIS),
-        )
-        for part, (name, label, colour) in zip((spending, crises), kinds, strict=True):
-            panels = list(part.subplots(2, DECILES // 2, sharex=True).flat)
-            _draw_fans(panels, ahead, by_decile(name), colour)
-            _label_steps(panels[0], ahead.fan, 2)
-            for decile, axes in enumerate(panels):
-                axes.set_title(style.decile_title(decile), fontsize=9)
-            part.supylabel(label, fontsize=9)
-        key: list[Any] = [Line2D([], [], color=style.GREY, label="Median")]
-        for label, alpha in ("Middle 50% of futures", 0.45), ("Middle 90%", 0.18):
-            key.append(Patch(color=style.GREY, alpha=alpha, linewidth=0, label=label))
-        if ahead.policy is not None:
-            key.append(Line2D([], [], color=style.INK, ls="--", label="Median under the policy"))
-            key.append(Line2D([], [], color=style.INK, ls=":", lw=0.9, label="Its middle 90%"))
-        crises.legend(handles=key, loc="outside lower center", ncols=len(key))
-        lines = [
+    assumed = ahead.summary.get("assumes_classes", False)
+    rows: list[tuple[Callable[[SubFigure, Forecast], None], float]] = []
+    if ahead.growth is not None:
+        rows.append((_draw_growth, 3.4))
+    if shown := classes or not assumed:
+        rows.append((_draw_crises, 2.7))
+        for name, label, colour in _BY_DECILE:
+            rows.append((partial(_draw_by_decile, name=name, label=label, colour=colour), 3.1))
+        rows += [(partial(_draw_state, name=name), 2.2) for name in ahead.states[:_MOST_STATES]]
+    heights = [height for _, height in rows]
+    with style.styled_figure(10, sum(heights) + 1.1) as figure:
+        grid = figure.add_gridspec(len(rows), height_ratios=heights, hspace=0.03)
+        for place, (draw, _) in enumerate(rows):
+            draw(part := figure.add_subfigure(grid[place]), ahead)
+        key = _key(ahead)
+        part.legend(handles=key, loc="outside lower center", ncols=len(key))
+        style.headline(figure, title or "What may come", _caption(ahead, shown))
+    return figure
+
+
+def _key(ahead: Forecast) -> list[Any]:
+    key: list[Any] = [Line2D([], [], color=style.GREY, label="Median")]
+    for label, alpha in ("Middle 50% of futures", 0.45), ("Middle 90%", 0.18):
+        key.append(Patch(color=style.GREY, alpha=alpha, linewidth=0, label=label))
+    if ahead.policy is not None:
+        key.append(Line2D([], [], color=style.INK, ls="--", label="Median under the policy"))
+        key.append(Line2D([], [], color=style.INK, ls=":", lw=0.9, label="Its middle 90%"))
+    return key
+
+
+def _caption(ahead: Forecast, with_crises: bool) -> list[str]:
+    summary, facts, lines = ahead.summary, ahead.facts(), []
+    if ahead.growth is not None:
+        lines += [f"{it}: {facts[it]}." for it in ("Growth", "A recession", "The worst twentieth")]
+    if with_crises:
+        lines.append(
             f"A global crisis (over {GLOBAL_CRISIS_LEVEL:.0%} of households) within "
-            f"{ahead.summary['horizon']:,} steps: {ahead.chance}."
-        ]
+            f"{summary['horizon']:,} steps: {ahead.chance}."
+        )
         if ahead.policy is not None:
             lines.append(f"Under the policy: {ahead.policy.chance}.")
-            lines += ahead.policy.summary["interventions"][:3]
-        lines.append(f"{ahead.basis}.")
-        if ahead.summary["draws"]:
-            lines.append("The fans hold doubt about the parameters, as well as luck.")
-        style.headline(figure, title or "What may come", lines)
-    return figure
+        if summary.get("assumes_classes"):
+            lines.append(ONLY_ASSUMED)
+    if ahead.policy is not None:
+        lines += ahead.policy.summary["interventions"][:3]
+    doubt = " The fans hold doubt about the parameters, as well as luck." * bool(summary["draws"])
+    return [*lines, f"{ahead.basis}.{doubt}", *summary.get("caveats", ())]
+
+
+def _draw_growth(part: SubFigure, ahead: Forecast) -> None:
+    """Consumption and its growth, each after its recent past, and the chance of a recession."""
+    assert ahead.past is not None and ahead.growth is not None
+    level, growth, chance = part.subplots(1, 3, width_ratios=(3, 3, 2))
+    _draw_fan(level, ahead, "fan", "consumption", style.BLUE)
+    _draw_fan(growth, ahead, "growth", "growth", style.GREEN)
+    for axes, name in (level, "consumption"), (growth, "growth"):
+        axes.plot(ahead.past["step"], ahead.past[name], color=style.INK, linewidth=1.1)
+        _label_steps(axes, pd.concat([ahead.past, ahead.growth]), 4)
+    level.set_title("Consumption per head")
+    level.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
+    growth.axhline(0, color=style.GREY, linewidth=0.6)
+    growth.set_title(f"Growth on {ahead.year} before")
+    for side, colour, line in (ahead, style.CRISIS, "-"), (ahead.policy, style.INK, "--"):
+        if side is not None:
+            by_step = [0, *side.summary["recession_probability_by_step"]]
+            chance.plot(by_step, color=colour, linestyle=line)
+    chance.set(title="Chance of a recession by then", ylim=(0, 1.02))
+    chance.margins(x=0)
+    _label_steps(chance, ahead.growth, 3)
+    for axes in growth, chance:
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _draw_crises(part: SubFigure, ahead: Forecast) -> None:
+    *level, fraction, chance = panels = part.subplots(1, 3 if ahead.growth is None else 2)
+    if level:
+        _draw_fans(level, ahead, ["consumption"], style.BLUE)
+        level[0].set_title("Mean consumption")
+    _draw_fans([fraction], ahead, ["crisis_fraction"], style.CRISIS)
+    fraction.set_title(_marked("Households in crisis", ahead))
+    _draw_chance(chance, ahead)
+    for axes in panels:
+        _label_steps(axes, ahead.fan, 4)
+        axes.set_xlabel("" if "date" in ahead.fan else "Steps ahead")
+
+
+def _draw_by_decile(part: SubFigure, ahead: Forecast, name: str, label: str, colour: str) -> None:
+    panels = list(part.subplots(2, DECILES // 2, sharex=True).flat)
+    _draw_fans(panels, ahead, by_decile(name), colour)
+    _label_steps(panels[0], ahead.fan, 2)
+    for decile, axes in enumerate(panels):
+        axes.set_title(style.decile_title(decile), fontsize=9)
+    part.supylabel(_marked(label, ahead), fontsize=9)
+
+
+def _draw_state(part: SubFigure, ahead: Forecast, name: str) -> None:
+    """The mean of one of the household's states: overall, and at both ends of the ladder."""
+    titles = {name: "All households"}
+    titles |= {by_decile(name)[decile]: style.decile_title(decile) for decile in (0, DECILES - 1)}
+    for axes, (series, title) in zip(part.subplots(1, 3), titles.items(), strict=True):
+        _draw_fan(axes, ahead, "fan", series, style.GREEN)
+        _label_steps(axes, ahead.fan, 4)
+        axes.set_title(title, fontsize=9)
+    part.supylabel(_marked(style.literal(name), ahead), fontsize=9)
+
+
+def _marked(label: str, ahead: Forecast) -> str:
+    return label + ASSUMED if ahead.summary.get("assumes_classes") else label
 
 
 def plot_route(ahead: Forecast, title: str | None = None) -> Figure:
@@ -124,6 +200,8 @@ def plot_route(ahead: Forecast, title: str | None = None) -> Figure:
                 "The route is that of the posterior's draw that is nearest to a crisis. In it, "
                 f"{route['crisis_fraction'][0]:.0%} of households are in crisis already."
             )
+        if ahead.summary.get("assumes_classes"):
+            lines.append(ONLY_ASSUMED)
         style.headline(figure, title or "The most likely route to a global crisis", lines)
     return figure
 
@@ -158,17 +236,25 @@ def _check(ahead: object) -> None:
         raise InputError("The picture needs the result of forecast.")
 
 
+def _draw_fan(axes: Axes, ahead: Forecast, table: str, series: str, colour: str) -> None:
+    def of(side: Forecast) -> Any:
+        fans = getattr(side, table)
+        return fans[fans["series"] == series]
+
+    fan = of(ahead)
+    for low, high, alpha in _BANDS:
+        axes.fill_between(fan["step"], fan[low], fan[high], color=colour, alpha=alpha, lw=0)
+    axes.plot(fan["step"], fan["median"], color=colour, linewidth=1.3)
+    if ahead.policy is not None:
+        other = of(ahead.policy)
+        axes.plot(other["step"], other["median"], color=style.INK, ls="--", lw=1)
+        axes.plot(other["step"], other[["q05", "q95"]], color=style.INK, ls=":", lw=0.9)
+    axes.margins(x=0)
+
+
 def _draw_fans(panels: list[Axes], ahead: Forecast, names: list[str], colour: str) -> None:
     for axes, name in zip(panels, names, strict=True):
-        fan = ahead.fan[ahead.fan["series"] == name]
-        for low, high, alpha in _BANDS:
-            axes.fill_between(fan["step"], fan[low], fan[high], color=colour, alpha=alpha, lw=0)
-        axes.plot(fan["step"], fan["median"], color=colour, linewidth=1.3)
-        if ahead.policy is not None:
-            other = ahead.policy.fan[ahead.policy.fan["series"] == name]
-            axes.plot(other["step"], other["median"], color=style.INK, ls="--", lw=1)
-            axes.plot(other["step"], other[["q05", "q95"]], color=style.INK, ls=":", lw=0.9)
-        axes.margins(x=0)
+        _draw_fan(axes, ahead, "fan", name, colour)
     fans = ahead.fan[ahead.fan["series"].isin(names)]
     shares = names[0].startswith("crisis")
     wide = not shares and (fans["q95"] > 10 * fans["q05"]).any() and fans["q05"].min() > 0
@@ -202,7 +288,7 @@ def _draw_chance(axes: Axes, ahead: Forecast) -> None:
         axes.set_ylim(min(filter(None, chances)) / 300, top * 2)
     else:
         axes.set_ylim(0, None if max(chances) else 1)
-    axes.set(title="Chance of a global crisis by then", xlim=(0, None))
+    axes.set(title=_marked("Chance of a global crisis by then", ahead), xlim=(0, None))
 
 
 def _draw_falls(axes: Axes, falls: pd.DataFrame) -> None:

@@ -97,3 +97,68 @@ def test_a_run_gets_its_rates(rdsge):
 def test_rates_that_cannot_be_had_are_refused_before_any_file(rdsge, command, flags, said):
     done = rdsge(command, *SMALL, *flags, "--out", "a")
     assert (done.returncode, said in done.stderr, list(Path().glob("a/*"))) == (2, True, [])
+
+
+def test_a_start_in_crisis_is_kept_in_the_settings_and_taken_from_a_runs(rdsge, undrawn):
+    rdsge("forecast", *SMALL, *BRIEF, "--from-crisis", "--out", "a")
+    rdsge("forecast", "a/settings.toml", *BRIEF, "--out", "b")
+    first, again = rd.load_forecast("a"), rd.load_forecast("b")
+    assert first.summary["in_crisis_now"] and again.fan.equals(first.fan)
+
+    rdsge("run", *SMALL, "--steps", 1, "--from-crisis", "--summary-only", "--out", "run")
+    rdsge("forecast", "run", *BRIEF, "--seed", 1, "--out", "c")
+    rdsge("forecast", "run/settings.toml", *BRIEF, "--out", "d")
+    assert rd.load_forecast("d").fan.equals(rd.load_forecast("c").fan)
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (["--horizon", 1001], "horizon"),
+        (["--futures", 1], "futures"),
+        (["--method", "count"], "counting"),
+        (["--policy", "late.toml"], "beyond the horizon"),
+        (["--policy", "late.toml", "--horizon", 60, "--inflation"], "a policy"),
+        (["--inflation", "--shock-law", "student"], "not normal"),
+        (["--impulse-responses", -20], "in logs"),
+        (["--assume-growth", -1], "those of a fit"),
+        (["--assume-growth", "a lot"], "Give numbers"),
+        (["--observed-column", "c"], "--observed."),
+    ],
+)
+def test_every_argument_is_checked_before_the_past_is_simulated(rdsge, monkeypatch, flags, said):
+    monkeypatch.setattr("reflexive_dsge.cli.commands.forecast._fresh", None)
+    Path("late.toml").write_text(POLICY + "start = 50\n")
+    done = rdsge("forecast", *SMALL, "--steps", 100_000_000, *flags)
+    assert (done.returncode, said in done.stderr) == (2, True), done.stderr
+
+
+def test_a_fit_is_brought_up_to_date_and_shown_in_an_economists_terms(rdsge, root):
+    fit = root / "tests/compatibility/stored/format-1/fit"
+    Path("new.csv").write_text("date,other,spent\n2005Q4,1,200\n2006Q1,2,202\n2006Q2,3,201\n")
+    Path("dated.toml").write_text("[[intervention]]\nkind='shock'\nsize=-0.05\nstart='2007Q1'\n")
+    news = "--observed", "new.csv", "--assume-growth", "-1%", "--policy", "dated.toml"
+    unclear = rdsge("forecast", fit, *BRIEF, *news)
+    assert (unclear.returncode, "--observed-column" in unclear.stderr) == (2, True)
+    done = rdsge("forecast", fit, *BRIEF, *news, "--observed-column", "spent", "--out", "a")
+    assert "A recession" in done.stdout and "2006Q3 is assumed" in done.stdout
+    stored = rd.load_forecast("a")
+    change = stored.past["consumption"].pct_change().tolist()[-3:]
+    assert change == pytest.approx([0.01, 201 / 202 - 1, -0.01])
+    assert stored.effects["effect"][:2].tolist() == pytest.approx([0, -0.05])
+    assert repr(stored) in done.stdout
+    assert "Leave --sigma out" in rdsge("forecast", fit, "--sigma", 1).stderr
+
+
+def test_a_household_is_taken_from_flags_settings_and_stored_runs(rdsge, undrawn):
+    memory = "--household-class", "memory", "--household-setting", "memory=0.5"
+    rdsge("forecast", *SMALL, *BRIEF, *memory, "--steps", 4, "--out", "a")
+    rdsge("forecast", "a/settings.toml", *BRIEF, "--out", "b")
+    rdsge("run", *SMALL, *memory, "--steps", 4, "--summary-only", "--out", "run")
+    rdsge("forecast", "run", *BRIEF, "--seed", 1, "--out", "c")
+    first, *others = map(rd.load_forecast, "abc")
+    assert (first.states, first.summary["household"]["settings"]) == (["belief"], {"memory": 0.5})
+    assert all(each.fan.equals(first.fan) for each in others)
+    changed = rdsge("forecast", "run", *BRIEF, "--household-setting", "memory=0.9", "--json")
+    assert json.loads(changed.stdout)["household"]["settings"] == {"memory": 0.9}
+    assert "MemoryHousehold" in rdsge("forecast", *memory, "--inflation").stderr
