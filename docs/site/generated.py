@@ -24,7 +24,7 @@ _TOPICS = {
     "Policy": "policy interventions comparisons",
     "Studies": "batch studies replicates critical labelled",
     "Estimation": "estimation",
-    "Forecasts": "forecasting forecasts",
+    "Forecasts": "forecasting forecasts backtest",
     "Phases": "phases equilibrium",
     "Surveys and calibration": "surveys empirical calibration",
     "Your own files": "files",

@@ -44,6 +44,9 @@ from .estimation.ranking import Ranking as Ranking
 from .files.households import read_households as read_households
 from .files.households import read_shocks as read_shocks
 from .files.households import read_skills as read_skills
+from .forecasting.backtest.result import Backtest as Backtest
+from .forecasting.backtest.result import load_backtest as load_backtest
+from .forecasting.backtest.run import backtest as backtest
 from .forecasting.forecast import forecast as forecast
 from .forecasting.impulses import impulse_responses as impulse_responses
 from .forecasting.inflation import inflation as inflation
@@ -54,6 +57,7 @@ from .model.economy import ReflexiveEconomy as ReflexiveEconomy
 from .policy.evaluation import evaluate_policy as evaluate_policy
 from .policy.scenario import read_scenario as read_scenario
 from .replication.reproduce import reproduce as reproduce
+from .report.backtest import plot_backtest as plot_backtest
 from .report.calibration import plot_calibration as plot_calibration
 from .report.crises import plot_run as plot_run
 from .report.estimation.page import report_fit as report_fit

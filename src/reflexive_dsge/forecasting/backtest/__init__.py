@@ -1,0 +1,1 @@
+"""A record of forecasts: the model against simple rivals, from many origins."""
