@@ -25,6 +25,14 @@ POLICIES = ROOT / "examples" / "policies"
 SMALL = ["--households", "400", "--steps", "300", "--seed", "1"]
 AHEAD = ["--horizon", "4", "--futures", "200", "--seed", "1"]
 FIT = ["--households", "20", "--free", "drop,eta,volatility", "--seed", "1"]
+AGENTS = """
+import reflexive_dsge as rd
+MINE = True
+
+class Gloomy(rd.Household):
+    def perceive(self):
+        return 0.9 * super().perceive()
+"""
 IN_PYTHON = """
 import agents, model, reflexive_dsge as rd
 assert agents.MINE and model.MINE
@@ -86,8 +94,8 @@ def serve(program: Path) -> None:
 def try_commands(programs: Path, folder: Path) -> None:
     """Every command of the environment whose `programs` these are, in a new `folder`."""
     folder.mkdir()
-    for name in ("model.py", "agents.py"):
-        (folder / name).write_text("MINE = True\n")
+    (folder / "model.py").write_text("MINE = True\n")
+    (folder / "agents.py").write_text(AGENTS)
     os.environ["RDSGE_CACHE_DIR"] = str(folder / "cache")
 
     def rdsge(*words: object) -> None:
@@ -102,6 +110,8 @@ def try_commands(programs: Path, folder: Path) -> None:
         rdsge("forecast", "run", *AHEAD, "--policy", POLICIES / "ahead.toml")
         rdsge("forecast", "--households", "20", *AHEAD, "--inflation", "--impulse-responses", "-1")
         rdsge("sweep", *SMALL, "--vary", "sigma=0.5,1", "--replicates", "2", "--workers", "2")
+        classes = "household_class=paper,saver,agents.py:Gloomy"
+        rdsge("sweep", *SMALL, "--vary", classes, "--replicates", "2", "--workers", "2")
         rdsge("phases")
         rdsge("policy", POLICIES / "campaign.toml", "--replicates", "3")
         rdsge("reproduce", "fig1", "--quick")

@@ -79,9 +79,12 @@ def _timed(job: Job, task: Task) -> tuple[Any, float]:
 
 def check_statistics(study: Study, names: list[str]) -> None:
     """Refuse, before any work, a name that the study's runs will not have."""
-    job = job_of(study)._replace(variants=Variants(Experiment(), (), {}), steps=10)
-    reply = perform(job, Task([Batch(_DRAW, [Point(Parameters(households=100, mixing=100))])]))
-    sample = reply.results[0].statistics or {}
+    task = Task([Batch(_DRAW, [Point(Parameters(households=100, mixing=100))])])
+    sample: dict[str, Any] = {}
+    for kind in study.variants.households.values():
+        variants = Variants(Experiment(household_class=kind), (), {})
+        reply = perform(job_of(study)._replace(variants=variants, steps=10), task)
+        sample |= reply.results[0].statistics or {}
     known = [name for name, value in sample.items() if not isinstance(value, list)]
     for name in names:
         if name not in known:

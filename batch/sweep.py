@@ -98,8 +98,8 @@ def sweep(
     `load_results` describes the columns. The folder `out` holds the following.
 
     - `runs/` has the runs in no particular order, as Parquet files of about 2,000 rows.
-    - `study.json` has the seed, the run length, the fixed parameters, digests of your inputs and
-      functions, and the versions of the format, the package and its numbers.
+    - `study.json` has the seed, the run length, the fixed parameters, digests of your inputs,
+      functions and households, and the versions of the format, the package and its numbers.
     - `failures.csv` lists the runs that failed, with their causes.
     - `.spares/` is a second copy of `runs/` and `study.json`, from which a damaged file is
       restored. If both copies are damaged, their runs are made again. You can delete it once the

@@ -10,7 +10,7 @@ import numpy as np
 
 from reflexive_dsge.batch.design.axes import NAMES, axis_values, kind_of_parameter, parse_span
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.core.parts import PARTS
+from reflexive_dsge.core.parts import HOUSEHOLD, PARTS
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.validation import whole_number
@@ -120,6 +120,12 @@ def _checked_names(
         if name in PARTS and name not in axes:
             raise InputError(f"A point cannot set {name}. Name its alternatives in vary.")
         if name not in (*NAMES, *others):
+            if str(name).startswith(HOUSEHOLD):
+                settings = [each for each in others if each.startswith(HOUSEHOLD)]
+                none = "The household has none. Give a household_class that has it."
+                raise InputError(
+                    f"Unknown setting {name!r}. {suggest(name, settings) if settings else none}"
+                )
             if "." in str(name):
                 remedy = suggest(name, others) if others else "The study has no intervention."
                 raise InputError(f"Unknown setting {name!r}. {remedy}")

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from reflexive_dsge.batch.design.households import CLASS
 from reflexive_dsge.core.network import Network
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters, check_network_law
 from reflexive_dsge.core.shocks import given_series
 from reflexive_dsge.simulation.experiment import Experiment, check_interventions
+from reflexive_dsge.simulation.household_kind import household_kind
 from reflexive_dsge.simulation.start import Resumable
 from reflexive_dsge.society.skills import check_skills
 from reflexive_dsge.society.society import as_network, society_for, with_households
@@ -43,6 +45,8 @@ def check_part(name: str, content: Any) -> Any:
     """Data become checked arrays, which have the same digest however they were given."""
     if name == "interventions":
         return check_interventions(name, () if content is None else content)
+    if name == CLASS:  # the paper's household is the same study whether it is named or not
+        return None if (kind := household_kind(content)).is_paper else kind
     if name == "start":
         return _check_start(content)
     if not is_data(content) or name not in ("skills", "network", "shocks"):

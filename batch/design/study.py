@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from reflexive_dsge.batch.design import costs
 from reflexive_dsge.batch.design.designs import Design, given_values
+from reflexive_dsge.batch.design.households import CLASS
 from reflexive_dsge.batch.design.idle import IdleAxes
 from reflexive_dsge.batch.design.inputs import fit_to_parts
 from reflexive_dsge.batch.design.measures import check_measures
@@ -26,6 +27,7 @@ from reflexive_dsge.core.parameters import (
 )
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
 from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.simulation.household_kind import HouseholdSource
 from reflexive_dsge.simulation.interventions.idle import on_a_schedule
 from reflexive_dsge.simulation.interventions.kinds import check_starts
 from reflexive_dsge.simulation.record import Recording
@@ -63,8 +65,8 @@ class Study:
         vary: For a grid, each name's values: a list, `"LOW:HIGH:COUNT"` or
             `"LOW:HIGH:COUNT:log"`. For the other designs its range: `(low, high)`,
             `"LOW:HIGH"`, `"LOW:HIGH:log"`, or a list of names to choose from.
-            A name is a parameter, a setting of an intervention such as `"transfer.rate"`, or a
-            keyword such as `"network"` with a dictionary of named alternatives. Several
+            A name is a parameter, a setting such as `"household.memory"` or `"transfer.rate"`, or
+            a keyword such as `"network"` with a dictionary of named alternatives. Several
             interventions of one kind are numbered, as in `"transfer2.rate"`, and those in the
             background have a prefix, as in `"background.shock.level"`. If an intervention of your
             own is a dataclass, its fields go under the name of its class in lower case.
@@ -78,6 +80,8 @@ class Study:
         steps, burn_in, skills, network, shocks, society, behaviour, start: As in `simulate`, but an
             earlier run cannot be the start. Each run gets its own deep copy of a law of shocks,
             and of each intervention.
+        household_class: As in `simulate`. In `vary` it takes a list of classes or names, and a
+            setting that is varied with it applies to those classes that have it.
         interventions: A policy. Each row then holds the run without it too, as `baseline_NAME`.
         background: Interventions that happen both with the policy and without it.
         seed: If left out, the one stored in the study's folder, or else a fresh one.
@@ -116,6 +120,7 @@ class Study:
         behaviour: Behaviour | None = None,
         interventions: Iterable[Intervention] = (),
         start: Start = None,
+        household_class: HouseholdSource = None,
         background: Iterable[Intervention] = (),
         measures: Iterable[str | Callable[[Run], Any]] | Mapping[str, Callable[[Run], Any]] = (),
         history: bool | int | range = False,
@@ -126,13 +131,14 @@ class Study:
         self._base = {str(name): value for name, value in params.items()}
         if not isinstance(vary := {} if vary is None else vary, Mapping):
             raise InputError("vary must map names to values, as in {'sigma': [0.6, 0.9]}.")
-        parts = skills, network, shocks, society, behaviour, interventions, start
+        parts = skills, network, shocks, society, behaviour, interventions, start, household_class
         experiment = Experiment(Parameters(), burn_in, *parts)
         self.variants = Variants(experiment, background, vary)
         axes = {**vary, **{name: list(named) for name, named in self.variants.alternatives.items()}}
         self.design = Design(design, axes, points, samples, self.variants.kinds)
         self.variants.refuse_fixed(self.varied)
         self.other_axes = {n: kind for n, kind in self.variants.kinds.items() if n in self.varied}
+        self.other_axes = self.variants.fixed_household | self.other_axes
         self.replicates = whole_number("replicates", replicates, least=1)
         if self.runs > MAX_RUNS:
             raise InputError(
@@ -210,6 +216,7 @@ class Study:
             experiment = Experiment(burn_in=self.burn_in, **vars(self).pop("inputs"))
             self.variants, self.other_axes = Variants(experiment, (), {}), {}
             self.measured_by = check_measures(self.measures, _history(False, None, self.steps))
+        if not hasattr(getattr(self, "index", None), "classes"):
             self.index = PointIndex(self)
 
     def __repr__(self) -> str:
@@ -226,8 +233,11 @@ class PointIndex:
         size = study.design.size
         self.keys, self.societies = np.empty(size, np.int64), np.empty(size, np.int64)
         self.run_seconds, self.society_seconds = np.empty(size), np.empty(size)
+        self.classes = np.zeros(size, np.int32)
+        """The place of each point's household among the study's classes."""
         self.most_bytes = 0
         variants, idle = study.variants, IdleAxes(study.varied)
+        places = {label: place for place, label in enumerate(variants.households)}
         # A user's law is given all parameters, so any of them may shape the society.
         own_law = any(map(callable, variants.contents("skills") + variants.contents("network")))
         for place in range(size):
@@ -237,6 +247,7 @@ class PointIndex:
             shaping = vars(params).values() if own_law else _society_values(vars(params))
             parts = [point.choices.get(name) for name in ("skills", "network", "society")]
             self.societies[place] = _hash((*shaping, *parts, luck), 7)
+            self.classes[place] = places.get(point.choices.get(CLASS, ""), 0)
             self.run_seconds[place] = run_seconds(study, params, study.steps)
             self.society_seconds[place] = costs.society_seconds(params)
             self.most_bytes = max(self.most_bytes, society_bytes(params))

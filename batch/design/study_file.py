@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from reflexive_dsge.batch.design.axes import NAMES
+from reflexive_dsge.batch.design.households import CLASS, labelled, with_settings
 from reflexive_dsge.batch.design.inputs import by_label, digest, is_data
 from reflexive_dsge.core.parameters import overlay
-from reflexive_dsge.core.parts import PARTS
+from reflexive_dsge.core.parts import HOUSEHOLD, PARTS
 from reflexive_dsge.core.presets import preset_values
 from reflexive_dsge.simulation.interventions.tables import REPLICATES, STEPS, from_tables
+from reflexive_dsge.store.household import HOUSEHOLD_KEYS, HouseholdChoice
 from reflexive_dsge.store.settings import (
     INPUT_FILES,
     RUN_KEYS,
@@ -39,23 +41,31 @@ def study_arguments(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Later layers win, axis by axis: a value that one fixes ends an earlier layer's axis."""
     values: dict[str, Any] = {}
     vary: dict[str, Any] = {}
+    household = HouseholdChoice.of(*layers)
     for layer in layers:
         given = {name: value for name, value in layer.items() if value is not None}
+        fixed = given | _dotted(given.get("household", {}), HOUSEHOLD)
         axes = given.pop("vary", {})
         if not isinstance(axes, Mapping):
             raise InputError("vary must be a table. Write [vary], then lines like sigma = [1, 2].")
         axes = _dotted(axes)
-        if both := sorted(_same_thing(axes) & given.keys()):
+        if both := sorted(_same_thing(axes) & fixed.keys()):
             raise InputError(f"{both[0]} is both fixed and varied. Drop one of the two.")
-        vary = overlay({n: axis for n, axis in vary.items() if n not in _same_thing(given)}, axes)
-        values = overlay(values, given)
+        vary = overlay({n: axis for n, axis in vary.items() if n not in _same_thing(fixed)}, axes)
+        values = overlay(values, {n: v for n, v in given.items() if n not in HOUSEHOLD_KEYS})
     if "preset" in values:
         values = overlay(preset_values(values.pop("preset")), values)
     understood = pop_understood(values)
-    known = [*NAMES, *_STUDY_KEYS, *_PYTHON_KEYS, *_SCENARIO_KEYS, *RUN_KEYS, "preset"]
+    known = [*NAMES, *_STUDY_KEYS, *_PYTHON_KEYS, *_SCENARIO_KEYS, *RUN_KEYS, "preset", "household"]
     if unknown := [name for name in values if name not in known]:
         raise InputError(f"Unknown key {unknown[0]!r}. {suggest(unknown[0], known)}")
     values |= _scenario(values, vary)
+    if CLASS in vary:
+        vary[CLASS] = _classes(vary[CLASS], household.settings)
+    else:
+        values |= household.keyword()
+    if isinstance(points := values.get("points"), list):
+        values["points"] = [_dotted(each) if isinstance(each, dict) else each for each in points]
 
     def among(names: Any) -> dict[str, Any]:
         return {name: values[name] for name in names if name in values}
@@ -69,6 +79,19 @@ def study_arguments(*layers: Mapping[str, Any]) -> dict[str, Any]:
     run = {name: getattr(settings, name) for name in ("steps", "burn_in", "seed")}
     run |= inputs | objects | {"understood": understood | settings.understood}
     return {"params": among(NAMES), "vary": vary | alternatives, **run, **among(_STUDY_KEYS)}
+
+
+def _classes(given: Any, settings: Mapping[str, Any]) -> Any:
+    """The alternative households, each with those of the fixed settings that it has."""
+    if not isinstance(named := labelled(by_label(given, str)), Mapping):
+        return given
+    kinds = {label: HouseholdChoice.of({CLASS: each}).kind() for label, each in named.items()}
+    known = [name for kind in kinds.values() for name in kind.settings]
+    if unknown := [name for name in settings if name not in known]:
+        remedy = suggest(unknown[0], known) if known else "Drop it."
+        raise InputError(f"None of the households has a setting {unknown[0]!r}. {remedy}")
+    values = _dotted(settings, HOUSEHOLD)
+    return {label: with_settings(kind, values) for label, kind in kinds.items()}
 
 
 def _scenario(values: Mapping[str, Any], vary: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """The experiment at each point of a study.
 
-Besides parameters, two things can vary: which of several named alternatives a part is, such as
-`network`, and a setting of an intervention, such as `transfer.rate`.
+Besides parameters, three things can vary: which of several named alternatives a part is, such as
+`network`; a setting of an intervention, such as `transfer.rate`; and a setting of the household,
+such as `household.memory`.
 """
 
 import copy
@@ -9,14 +10,17 @@ import dataclasses
 import reprlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from itertools import chain
 from types import UnionType
 from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 
+from reflexive_dsge.batch.design.households import CLASS, labelled, setting_axes, with_settings
 from reflexive_dsge.batch.design.inputs import by_label, check_part, refuse_fixed
 from reflexive_dsge.core.parameters import Parameters
-from reflexive_dsge.core.parts import BACKGROUND, PARTS, Intervention
+from reflexive_dsge.core.parts import BACKGROUND, HOUSEHOLD, PARTS, Intervention
 from reflexive_dsge.simulation.experiment import Experiment, check_interventions
+from reflexive_dsge.simulation.household_kind import HouseholdKind, household_kind
 from reflexive_dsge.simulation.interventions.tables import kind_of
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import real_number, whole_number
@@ -56,7 +60,7 @@ class Variants:
         self.fixed = {n: part for n, part in parts.items() if _is_given(part)}
         self.alternatives = {n: _alternatives(n, vary[n]) for n in PARTS if n in vary}
         for name, named in self.alternatives.items():
-            if name in self.fixed:
+            if _is_given(getattr(experiment, name)):
                 raise InputError(f"{name} is both fixed and varied. Drop one of the two.")
             for content in named.values():
                 dataclasses.replace(experiment, **{name: content})  # which checks it
@@ -72,7 +76,22 @@ class Variants:
     def kinds(self) -> dict[str, type]:
         """The type of the values on each axis that this study can have besides parameters."""
         settings = {name: setting.kind for name, setting in self.settings.items()}
-        return dict.fromkeys(self.alternatives, str) | settings
+        return dict.fromkeys(self.alternatives, str) | settings | self.household_settings
+
+    @cached_property
+    def households(self) -> dict[str, HouseholdKind]:
+        """Each class by its label. One that does not vary has the label ""."""
+        given = self.alternatives.get(CLASS, {"": self._experiment.household_class})
+        return {label: household_kind(each) for label, each in given.items()}
+
+    @cached_property
+    def household_settings(self) -> dict[str, type]:
+        return setting_axes(self.households.values())
+
+    @property
+    def fixed_household(self) -> dict[str, type]:
+        """Columns that every row has, as it has each parameter, unless the class is the paper's."""
+        return {CLASS: str, **self.household_settings} if CLASS in self.fixed else {}
 
     def contents(self, part: str) -> list[Any]:
         """All that a part can be."""
@@ -83,29 +102,33 @@ class Variants:
         return [*self.background, *chain.from_iterable(self.contents("interventions"))]
 
     def inputs(self) -> dict[str, Any]:
-        """All that the user gave, by a name for each."""
+        """All that the user gave but the households, by a name for each."""
+        fixed = {name: content for name, content in self.fixed.items() if name != CLASS}
         named = {
             f"{name} {label!r}": content
             for name, alternatives in self.alternatives.items()
+            if name != CLASS
             for label, content in alternatives.items()
         }
-        return self.fixed | named | ({"background": self.background} if self.background else {})
+        return fixed | named | ({"background": self.background} if self.background else {})
 
     def refuse_fixed(self, varied: tuple[str, ...]) -> None:
         for part in PARTS:
             refuse_fixed(part, self.contents(part), varied)
 
     def choice(self, name: str, values: Mapping[str, Any]) -> Any:
-        """What an axis has among a design's `values`, or else the intervention's own setting."""
+        """What an axis has among a design's `values`, or else the setting as it was given."""
         if name in self.alternatives:
             if values.get(name) not in self.alternatives[name]:
                 raise InputError(f"{name} must name one of its alternatives.")
             return values[name]
+        if name == CLASS or name in self.household_settings:
+            household = with_settings(self._household(values), values)
+            setting_name = name.removeprefix(HOUSEHOLD)
+            return household.name if name == CLASS else household.settings.get(setting_name)
         setting = self.settings[name]
-        value, kind = (
-            values.get(name, setting.of(self._interventions()[setting.place])),
-            setting.kind,
-        )
+        value = values.get(name, setting.of(self._interventions()[setting.place]))
+        kind = setting.kind
         if value is None or kind is str:
             return value if value is None else _word(name, value)
         return (
@@ -119,11 +142,11 @@ class Variants:
         for name, value in point.choices.items():
             if name in self.alternatives:
                 parts[name] = self.alternatives[name][value]
-            else:
-                setting = self.settings[name]
+            elif setting := self.settings.get(name):
                 setting.change(both[setting.place], value, changes.setdefault(setting.place, {}))
         for place, settings in changes.items():
             both[place] = dataclasses.replace(both[place], **settings)
+        parts[CLASS] = with_settings(self._household(point.choices), point.choices)
         policy = parts.pop("interventions", both[len(self.background) :])
         common = both[: len(self.background)]
         baseline = dataclasses.replace(
@@ -136,6 +159,9 @@ class Variants:
         other = copy.copy(self)
         other._experiment = dataclasses.replace(self._experiment, burn_in=None)
         return other
+
+    def _household(self, values: Mapping[str, Any]) -> HouseholdKind:
+        return self.households[values[CLASS] if CLASS in self.alternatives else ""]
 
     def _interventions(self) -> list[Any]:
         return [*self.background, *self._experiment.interventions]
@@ -154,6 +180,7 @@ def _is_given(part: object) -> bool:
 
 def _alternatives(name: str, given: Any) -> dict[str, Any]:
     given = by_label(given, str)
+    given = labelled(given) if name == CLASS else given
     if not isinstance(given, Mapping) or not all(isinstance(n, str) and n for n in given):
         raise InputError(
             f"The alternatives for {name} need names. Give a dictionary, as in "

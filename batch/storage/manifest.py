@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -12,8 +13,10 @@ from pydantic import BaseModel, Field
 from reflexive_dsge.batch.design.inputs import digest
 from reflexive_dsge.batch.design.study import Study
 from reflexive_dsge.batch.storage.parts import SPARES
+from reflexive_dsge.core.parts import HOUSEHOLD
 from reflexive_dsge.core.run_length import steps_left_out
 from reflexive_dsge.core.seeds import resolve_seed
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.store import output
 from reflexive_dsge.store.formats import Format
 from reflexive_dsge.utils.digest import DIGEST_VERSION
@@ -35,6 +38,8 @@ class Manifest(BaseModel):
     inputs: dict[str, str]
     """The digest of each input and function that the user gave."""
     digest_version: int = 1
+    households: dict[str, dict[str, Any]] = {}
+    """Each class's name, digest and fixed settings, by its label on the axis or else by ""."""
     understood: dict[str, Any] = {}
     """What was made of each input file."""
     varied: list[str]
@@ -58,6 +63,11 @@ class Manifest(BaseModel):
             measures=list(study.measures),
             inputs={name: digest(each) for name, each in study.inputs.items() if folder},
             digest_version=DIGEST_VERSION,
+            households={
+                label: _described(kind, study.varied)
+                for label, kind in study.variants.households.items()
+                if label or not kind.is_paper
+            },
             understood=dict(study.understood or (stored.understood if stored else {})),
             varied=list(study.varied),
             parameters=study.fixed,
@@ -103,6 +113,18 @@ class Manifest(BaseModel):
                 why = ": a value has changed, or a function, or something that it reads" * on_both
                 refuse(name, stored._input(name), self._input(name) + why)
         self.inputs = stored.inputs | self.inputs
+        for label in ["", *sorted(stored.households.keys() & self.households.keys())]:
+            old, new = (each.households.get(label, _described(PAPER)) for each in (stored, self))
+            if old["name"] != new["name"]:
+                refuse(f"household_class {label}".strip(), old["name"], new["name"])
+            # A later release may write the same equations of ours in another order.
+            if old["digest"] != new["digest"] and not (old["built_in"] and new["built_in"]):
+                why = ": its equations have changed, or a constant that they read"
+                refuse(old["name"], f"digest {old['digest'][:8]}", new["digest"][:8] + why)
+            for name, value in new["settings"].items():
+                if old["settings"].get(name, value) != value:
+                    refuse(HOUSEHOLD + name, old["settings"][name], value)
+        self.households = stored.households | self.households
 
         theirs = np.array(stored.points + stored.earlier_points, np.int64)
         shared = np.isin(theirs, self.points)
@@ -125,6 +147,11 @@ class Manifest(BaseModel):
         (folder / SPARES).mkdir(exist_ok=True)
         for name in (MANIFEST, SPARE_MANIFEST):
             output.write_text(folder / name, self.model_dump_json(indent=1) + "\n")
+
+
+def _described(kind: HouseholdKind, varied: Sequence[str] = ()) -> dict[str, Any]:
+    fixed = {name: value for name, value in kind.settings.items() if HOUSEHOLD + name not in varied}
+    return kind.describe() | {"settings": fixed, "built_in": kind.built_in}
 
 
 def read_manifest(folder: Path) -> Manifest | None:

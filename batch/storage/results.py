@@ -31,6 +31,8 @@ def load_results(folder: PathLike, columns: Sequence[str] | None = None) -> pd.D
 
     - Every parameter has a column, and so has `mu`. One that is left to its automatic value is
       null. Another axis, such as `network`, holds the alternative's name or the setting's value.
+    - A household other than the paper's has its name in `household_class`, and its settings in
+      `household.NAME`. Each of its states has `mean_NAME`, and `mean_NAME_d1` to `_d10`.
     - `point` is a number that stands for all of the point's parameters, to group by.
     - `replicate` and `luck` decide the run's `seed`.
     - Each key of `run.summary` and each measure has a column. It is null where it is undefined,

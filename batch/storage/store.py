@@ -67,7 +67,7 @@ class Store:
             raise OSError(
                 error.errno,
                 f"Cannot write into {self.folder}: {error.strerror}. The runs stored so far are "
-                f"safe. {remedy(error)} Then the same command resumes.",
+                f"safe. {remedy(error)} Then resume the study in that folder.",
             ) from error
         now = time.monotonic()
         self._due = now + min(_WORK_PER_WRITE * (now - started), _MOST_WAIT)

@@ -22,7 +22,7 @@ _RECOUNT_SECONDS, _REMIND_SECONDS = 1.0, 600
 _GROWTH = 4
 """An adaptive cluster is shown enough work to ask for this many times its workers."""
 _MOST_QUEUED_TASKS, _MOST_QUEUED_BYTES = 5000, 250_000_000
-_LOST = "The connection to the Dask scheduler was lost. Start it again and repeat the command."
+_LOST = "The connection to the Dask scheduler was lost. Start it again, and resume the study."
 _STILL_NONE = "The cluster still has no workers. Check its jobs and logs."
 _ALL_GONE = (
     "The cluster has no workers left. Waiting for one. Jobs that reach their time limit are "
@@ -108,7 +108,7 @@ class Cluster:
             raise ConnectionError(
                 f"A Dask worker{self._unfit()} cannot take part: {error}. Install the same "
                 "reflexive-dsge, and all that your own functions import, on every worker. Then "
-                "repeat the command."
+                "resume the study."
             ) from error
         finally:
             self._pending.discard(future)

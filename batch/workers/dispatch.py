@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any, Protocol
@@ -48,7 +49,8 @@ def run_on(workers: Workers, task_queue: TaskQueue, seconds: float) -> Iterator[
     """Results as they come, and an empty list now and then. `seconds` is the work in all."""
     job = pack(task_queue.job)
     # One worker compiles, and the others find its machine code in the cache.
-    if not (yield from _alone(workers, warm_up)) and not (yield from _alone(workers, warm_up)):
+    first = partial(_alone, workers, warm_up, list(task_queue.job.variants.households.values()))
+    if not (yield from first()) and not (yield from first()):
         raise ChildProcessError("The workers die as they start. Try --workers 1 (workers=1).")
     finished: SimpleQueue[Any] = SimpleQueue()
     running: dict[Any, Order] = {}

@@ -32,7 +32,8 @@ class Remaining:
     def __init__(self, study: Study, stored: Flags) -> None:
         """`stored[point, replicate]` has a row for each distinct point."""
         self.study, index = study, study.index
-        order = np.argsort(index.societies[index.distinct], kind="stable")
+        # Runs go side by side only if they share a society and a class of household.
+        order = np.lexsort((index.classes[index.distinct], index.societies[index.distinct]))
         self._points, self._missing = index.distinct[order], ~stored[order]
         self._starts = np.unique(index.societies[self._points], return_index=True)[1]
         self.runs = int(self._missing.sum())

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from reflexive_dsge.batch.design.axes import NAMES
+from reflexive_dsge.batch.design.households import CLASS
 from reflexive_dsge.batch.design.measures import Measure
 from reflexive_dsge.batch.design.variants import Point, Variants, afresh
 from reflexive_dsge.core.parameters import Parameters
@@ -17,6 +19,7 @@ from reflexive_dsge.core.run_length import steps_left_out
 from reflexive_dsge.kernel.lanes import LANES
 from reflexive_dsge.kernel.side_by_side import FEWEST_ECONOMIES
 from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.simulation.many import run_many, side_by_side_pays
 from reflexive_dsge.simulation.record import Recording
 from reflexive_dsge.simulation.run import Run
@@ -153,8 +156,7 @@ def _results(job: Job, batch: Batch, society: Society) -> Iterator[Result]:
 
 def _run_ahead(job: Job, batch: Batch, society: Society) -> Iterator[Run | None]:
     """Each point's run, with its policy, if that can go side by side with the next points'."""
-    for first in range(0, len(batch.points), LANES):
-        points = batch.points[first : first + LANES]
+    for points in _packs(batch.points):
         runs: Sequence[Run | None] = [None] * len(points)
         if len(points) >= FEWEST_ECONOMIES:
             with suppress(Exception):  # one by one, it shows which of them fails, and why
@@ -166,6 +168,13 @@ def _run_ahead(job: Job, batch: Batch, society: Society) -> Iterator[Run | None]
                     seeds = [batch.draw.seed] * len(points)
                     runs = list(run_many(alike, job.steps, seeds, recording))
         yield from runs
+
+
+def _packs(points: list[Point]) -> Iterator[list[Point]]:
+    """The points in their order, as many at a time as there are lanes, and all of one class."""
+    for _, alike in groupby(points, lambda point: point.choices.get(CLASS)):
+        while pack := list(islice(alike, LANES)):
+            yield pack
 
 
 def _statistics(
@@ -224,7 +233,12 @@ def _recordings(job: Job, experiment: Experiment) -> list[tuple[Recording, list[
     return [(Recording(series, *history), measures) for history, measures in served.items()]
 
 
-def warm_up() -> bool:
-    """Compile the step and the network sampler, or load them from the cache on disk."""
-    run_experiment(Experiment(Parameters(households=10, mixing=100)), 2, 0, Recording(False))
+def warm_up(kinds: Iterable[HouseholdKind] = (PAPER,)) -> bool:
+    """Compile the steps and the network sampler, or load them from the cache on disk."""
+    for kind in kinds:
+        experiment = Experiment(Parameters(households=10, mixing=100), household_class=kind)
+        with suppress(
+            InputError
+        ):  # a fault of the user's class is for the study's own runs to show
+            run_experiment(experiment, 2, 0, Recording(False))
     return True

@@ -78,7 +78,7 @@ def test_a_failed_write_keeps_what_was_stored(tmp_path, start, uninterrupted, sa
     sweep = start(*STUDY, "--workers", 1, preexec_fn=small_disk)
     complaint = sweep.communicate()[1]
     assert sweep.returncode == 1
-    assert "the same command resumes" in complaint and "Traceback" not in complaint
+    assert "resume the study in that folder" in complaint and "Traceback" not in complaint
     kept = len(pd.read_parquet(tmp_path / "out" / "runs"))
     assert 0 < kept < 400
     assert not list((tmp_path / "out").rglob("*.tmp"))

@@ -24,3 +24,12 @@ def test_a_study_of_the_release_resumes_and_is_then_guarded_in_full(tmp_path):
     pd.testing.assert_frame_equal(outcome.table()[list(fresh)], fresh, rtol=1e-9)
     with pytest.raises(rd.InputError, match="it has measure scaled"):
         rd.run_study(study(4, factor=3), folder)
+
+
+def test_a_study_of_households_resumes(tmp_path):
+    folder = shutil.copytree(STUDIES / "households", tmp_path / "stored")
+    study = runpy.run_path(str(STUDIES / "households.py"), run_name="__mine__")["study"](2)
+    outcome = rd.run_study(study, folder, workers=1, progress=False)
+    assert (outcome.resumed, outcome.ran) == (4, 4)
+    fresh = rd.sweep(study, workers=1, progress=False)
+    pd.testing.assert_frame_equal(outcome.table()[list(fresh)], fresh, rtol=1e-9)

@@ -23,7 +23,9 @@ Names = str | Iterable[str]
 
 _SETTING = re.compile(r"[^\W\d]\w*(\.[^\W\d]\w*)+")
 _SHARES = (PROBABILITY, "probability", "mean_crisis_fraction", "time_in_crisis")
-_NEVER_NEGATIVE = ("mean_", "max_", "crisis_", "realised_", *_SHARES)
+# The mean of a household's state, such as `mean_wealth`, can have either sign.
+_POSITIVE_MEANS = ("mean_consumption", "mean_output", "mean_crisis", "mean_edge_distance")
+_NEVER_NEGATIVE = (*_POSITIVE_MEANS, "max_", "crisis_", "realised_", *_SHARES)
 
 
 def replicate_means(

@@ -13,15 +13,20 @@ if TYPE_CHECKING:
     from reflexive_dsge.core.parameters import Parameters
     from reflexive_dsge.utils.arrays import Floats
 
-PARTS = ("skills", "network", "shocks", "society", "behaviour", "interventions", "start")
+PARTS = (
+    *("skills", "network", "shocks", "society", "behaviour", "interventions", "start"),
+    "household_class",
+)
 """Their keywords. A study can vary each, and its table then has a column of that name."""
-BACKGROUND, BASELINE = "background.", "baseline_"
-"""In a study, these begin a setting of the background, and a statistic without the policy."""
+BACKGROUND, HOUSEHOLD = "background.", "household."
+"""In a study, these begin the name of a setting of the background, and of the household."""
+BASELINE = "baseline_"
+"""It begins the name of a statistic of the run without the policy."""
 
 
 def is_policy_axis(name: str) -> bool:
     """Whether a study's axis chooses a policy, or a setting of one such as `transfer.rate`."""
-    return name == "interventions" or ("." in name and not name.startswith(BACKGROUND))
+    return name == "interventions" or ("." in name and not name.startswith((BACKGROUND, HOUSEHOLD)))
 
 
 class SkillLaw(Protocol):

@@ -28,13 +28,13 @@ def half_width(error: Floats | float, pairs: Floats | int) -> Floats:
     return width
 
 
-def effects(pairs: pd.DataFrame) -> pd.DataFrame:
+def effects(pairs: pd.DataFrame, names: Sequence[str] = MEASURES) -> pd.DataFrame:
     """Policy less baseline, for each measure.
 
     Crisis length is pooled over all crises, so that a run with none does not count as a length of
     zero. It is left out unless both sides have crises in at least two runs.
     """
-    return _table(pairs, MEASURES, np.subtract)
+    return _table(pairs, names, np.subtract)
 
 
 def relative_effects(pairs: pd.DataFrame) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from reflexive_dsge.batch.design.study import Study
 from reflexive_dsge.batch.sweep import Outcome, complete, conduct
 from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.batch.workers.scheduling import job_of
+from reflexive_dsge.core.columns import COLUMNS
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import BASELINE, Behaviour, Intervention, ShockLaw
 from reflexive_dsge.core.run_length import steps_left_out
@@ -18,6 +19,7 @@ from reflexive_dsge.policy.effects import MEASURES, RUNS, effects, relative_effe
 from reflexive_dsge.policy.pairs import Pair, Window
 from reflexive_dsge.policy.responses import LEAD, Responses
 from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind, HouseholdSource
 from reflexive_dsge.simulation.interventions.tables import REPLICATES, STEPS
 from reflexive_dsge.society.society import NetworkSource, SkillSource
 from reflexive_dsge.utils.interrupt import Interrupted
@@ -33,9 +35,10 @@ class Evaluation:
     """What a policy did.
 
     The measures are P, the number and the length of global crises, the crisis fraction, output,
-    and each decile's consumption and time in crisis. Intervals are 95% paired t intervals, with a
-    jackknife error for ratios. The length of crises is pooled over all of them, and is left out
-    unless both sides have crises in two runs or more.
+    and each decile's consumption and time in crisis. Each `State` of the household adds its mean,
+    overall and by decile. Intervals are 95% paired t intervals, with a jackknife error for ratios.
+    The length of crises is pooled over all of them, and is left out unless both sides have crises
+    in two runs or more.
 
     `rdsge policy` stores the four tables as CSV files of the same names, beside `effects.png` and
     `responses.png`. Its `summary.json` holds `summary`, the parameters and the versions. Its
@@ -58,15 +61,17 @@ class Evaluation:
     relative_effects: pd.DataFrame = field(repr=False)
     """The same for output and consumption, with `effect` as a fraction of the baseline."""
     responses: pd.DataFrame = field(repr=False)
-    """Policy less baseline in log consumption and the crisis fraction, overall and by decile.
+    """Policy less baseline in log consumption, the crisis fraction and the household's states.
 
-    `lag` counts the steps since the policy first acted in a pair. Later lags include whatever the
-    policy did later.
+    Each is there overall and by decile. `lag` counts the steps since the policy first acted in a
+    pair. Later lags include whatever the policy did later.
     """
     pairs: pd.DataFrame = field(repr=False)
     """Each run's measures, and the seed with which `simulate` repeats it."""
     planned_replicates: int | None = None
     """How many pairs were asked for, if Ctrl-C stopped the experiment short of them."""
+    kind: HouseholdKind = PAPER
+    """The household's name, `settings` and `equations()`."""
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -77,6 +82,7 @@ class Evaluation:
             "steps": self.steps,
             "burn_in": self.burn_in,
             "replicates": self.replicates,
+            **({} if self.kind.is_paper else {"household": self.kind.describe()}),
             "interventions": [describe(each) for each in self.interventions],
             "time_active": list(self.time_active),
             "background": [describe(each) for each in self.background],
@@ -99,6 +105,7 @@ def evaluate_policy(
     network: NetworkSource = None,
     shocks: ArrayLike | ShockLaw | None = None,
     behaviour: Behaviour | None = None,
+    household_class: HouseholdSource = None,
     progress: bool = False,
     out: PathLike | None = None,
     workers: int | None = None,
@@ -138,6 +145,7 @@ def evaluate_policy(
         network=network,
         shocks=shocks,
         behaviour=behaviour,
+        household_class=household_class,
         interventions=interventions,
         background=background,
     )
@@ -177,13 +185,15 @@ class PolicyStudy(Study):
 
     def _evaluation(self, outcome: Outcome) -> Evaluation | None:
         """Of the pairs before the first that is missing: those of a shorter experiment."""
-        records, acted, responses = [], [], Responses(self._window.horizon)
+        kind = self.variants.households[""]
+        names = [*MEASURES, *(f"mean_{name}" for name in kind.columns[len(COLUMNS) :])]
+        records, acted, responses = [], [], Responses(self._window.horizon, columns=kind.columns)
         for row in _in_order(outcome):
             for side, prefix in zip(RUNS, (BASELINE, ""), strict=True):
-                measures = {name: row[prefix + name] for name in MEASURES}
+                measures = {name: row[prefix + name] for name in names}
                 keys = {"replicate": row["replicate"], "seed": row["seed"], "run": side}
                 records.append(keys | measures)
-            responses.add(pair := Pair.in_row(row))
+            responses.add(pair := Pair.in_row(row, len(kind.columns)))
             acted.append(pair.steps_acted)
         if (count := len(acted)) < 2:
             return None
@@ -203,11 +213,12 @@ class PolicyStudy(Study):
                 None if None in counts else sum(counts) / (count * (self.steps - burn_in))
                 for counts in zip(*acted, strict=True)
             ),
-            effects=effects(pairs),
+            effects=effects(pairs, names),
             relative_effects=relative_effects(pairs),
             responses=responses.table(),
             pairs=pairs,
             planned_replicates=self.replicates if self.replicates > count else None,
+            kind=kind,
         )
 
 

@@ -25,8 +25,8 @@ class Pair(NamedTuple):
     """After the burn-in, for each intervention; None for a user's own, which keeps no clock."""
 
     @classmethod
-    def in_row(cls, row: Mapping[Any, Any]) -> "Pair":
-        rows = np.reshape(row["around_onset"], (2, -1, len(COLUMNS)))
+    def in_row(cls, row: Mapping[Any, Any], width: int = len(COLUMNS)) -> "Pair":
+        rows = np.reshape(row["around_onset"], (2, -1, width))
         acted = [None if count == _NO_CLOCK else int(count) for count in row["steps_acted"]]
         return cls(rows, int(row["steps_before_onset"]) if rows.size else None, acted)
 

@@ -1,5 +1,7 @@
 """Responses: the mean gap between runs that share their luck, step by step."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -19,9 +21,14 @@ PLACES = [COLUMNS.index(name) for name in SERIES]
 class Responses:
     """Running means and variances over pairs, so that no run's series need be kept."""
 
-    def __init__(self, horizon: int, first_lag: int = -LEAD) -> None:
+    def __init__(
+        self, horizon: int, first_lag: int = -LEAD, columns: Sequence[str] = COLUMNS
+    ) -> None:
+        """`columns` are those of the records. The household's states are followed too."""
+        self._series = [*SERIES, *columns[len(COLUMNS) :]]
+        self._places = [columns.index(name) for name in self._series]
         self._lags = np.arange(first_lag, horizon + 1)
-        self._gaps = Moments(self._lags.size, len(SERIES))
+        self._gaps = Moments(self._lags.size, len(self._series))
 
     def add(self, pair: Pair) -> None:
         """A pair of whole runs, by steps since the policy first acted."""
@@ -34,7 +41,7 @@ class Responses:
 
     def add_rows(self, baseline: Floats, other: Floats, lags: Flags | slice = slice(None)) -> None:
         """Records by pair and lag."""
-        both = np.array([baseline[..., PLACES], other[..., PLACES]])
+        both = np.array([baseline[..., self._places], other[..., self._places]])
         levels = both[..., : len(LEVELS)]
         np.log(np.maximum(levels, np.finfo(float).tiny), out=levels)
         self._gaps.add(both[1] - both[0], lags)
@@ -44,7 +51,7 @@ class Responses:
         kept = self._gaps.count[:, 0] >= 2
         pairs, mean = self._gaps.count[kept], self._gaps.mean[kept]
         half = half_width(self._gaps.error[kept], pairs)
-        names = [f"log_{name}" if name in LEVELS else name for name in SERIES]
+        names = [f"log_{name}" if name in LEVELS else name for name in self._series]
         return pd.DataFrame(
             {
                 "series": np.repeat(names, len(pairs)),

@@ -11,7 +11,7 @@ from reflexive_dsge.policy.evaluation import Evaluation, describe
 from reflexive_dsge.report import style
 from reflexive_dsge.utils.errors import InputError
 
-_LINES_OF_CAPTION = 6
+_LINES_OF_CAPTION, _MOST_STATES = 6, 4
 _RESPONSE_COLUMNS = "series", "lag", "effect", "lower", "upper"
 
 
@@ -47,7 +47,10 @@ def plot_effects(evaluation: Evaluation, title: str | None = None) -> Figure:
 
 
 def plot_responses(evaluation: Evaluation | pd.DataFrame, title: str | None = None) -> Figure:
-    """Each decile's response to a policy, or to the shock of `impulse_responses`."""
+    """Each decile's response to a policy, or to the shock of `impulse_responses`.
+
+    Below consumption and crises come the household's states, if it has any: the first four.
+    """
     if isinstance(evaluation, Evaluation):
         table, since, caption = evaluation.responses, "the policy first acted", _caption(evaluation)
         if table.empty:
@@ -62,9 +65,14 @@ def plot_responses(evaluation: Evaluation | pd.DataFrame, title: str | None = No
         ("log_consumption", "Consumption,\nlog points × 100", style.BLUE),
         ("crisis_fraction", "In crisis,\npercentage points", style.CRISIS),
     ]
-    with style.styled_figure(10, 7.4) as figure:
-        panels = figure.subplots(4, DECILES // 2, sharex=True)
-        for rows, (name, label, colour) in zip((panels[:2], panels[2:]), kinds, strict=True):
+    usual = [name for name, _, _ in kinds]
+    states = [n for n in table["series"].unique() if n not in usual and f"{n}_d1" in by_series]
+    kinds += [
+        (name, f"{style.literal(name)}\n× 100", style.GREEN) for name in states[:_MOST_STATES]
+    ]
+    with style.styled_figure(10, 0.8 + 3.3 * len(kinds)) as figure:
+        panels = figure.subplots(2 * len(kinds), DECILES // 2, sharex=True)
+        for rows, (name, label, colour) in zip(np.split(panels, len(kinds)), kinds, strict=True):
             for decile, (axes, series) in enumerate(zip(rows.flat, by_decile(name), strict=True)):
                 _draw_response(axes, by_series[series], colour)
                 axes.set_title(style.decile_title(decile), fontsize=9)
@@ -112,6 +120,8 @@ def _caption(evaluation: Evaluation) -> list[str]:
     lines += [f"In both runs. {describe(each)}" for each in evaluation.background]
     if len(lines) > _LINES_OF_CAPTION:
         lines[_LINES_OF_CAPTION - 1 :] = [f"and {len(lines) - _LINES_OF_CAPTION + 1} more"]
+    if not evaluation.kind.is_paper:
+        lines.append(f"Households: {evaluation.kind!r}")
     lines.append(
         f"Policy less baseline, with 95% intervals over {evaluation.replicates:,} pairs of runs "
         f"(seed {evaluation.seed}). Results of a model, not forecasts."

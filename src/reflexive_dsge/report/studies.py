@@ -29,7 +29,7 @@ from reflexive_dsge.analysis.replicates import (
 )
 from reflexive_dsge.core.columns import GLOBAL_CRISIS_LEVEL
 from reflexive_dsge.core.parameters import Parameters, symbol
-from reflexive_dsge.core.parts import is_policy_axis
+from reflexive_dsge.core.parts import HOUSEHOLD, is_policy_axis
 from reflexive_dsge.report.style import BLUE, CRISIS_SHADE, GREY, INK, literal, styled_figure
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.validation import listed
@@ -98,7 +98,8 @@ class _Plot:
     ) -> None:
         for name in names:
             if not pd.api.types.is_numeric_dtype(means[name]) or means[name].isna().any():
-                means[name] = means[name].map(_text)
+                absent = means[name].isna() & name.startswith(HOUSEHOLD)  # the class lacks it
+                means[name] = means[name].map(_text).mask(absent, "none")
         # Lines run along a number with many values, and along a policy's setting if there is one.
         ranks = {n: (_is_text(means[n]), not is_policy_axis(n), -means[n].nunique()) for n in names}
         self._means, self._y, self._label = means, y, label

@@ -202,6 +202,23 @@ class Blow:
         if economy.time == 30:
             economy.shocks.hit(self.size)
 
+class Anxious(rd.Household):
+    memory = rd.Setting(0.5, least=0, most=1)
+    belief = rd.State(lambda self: self.mean_of_neighbors("consumption"))
+    scar = rd.State(0)
+
+    def perceive(self):
+        seen = super().perceive()
+        self.scar = max(0.9 * self.scar, self.belief - seen)
+        self.belief = self.memory * self.belief + (1 - self.memory) * seen
+        return self.belief - REWIRED * self.scar
+
+def anxious(replicates):
+    return rd.Study(
+        {"households": 30, "mixing": 100}, vary={"household.memory": [0.2, 0.8]},
+        household_class=Anxious, steps=50, seed=1, replicates=replicates,
+    )
+
 def study(replicates):
     return rd.Study(
         {"households": 30, "mixing": 100},
@@ -217,24 +234,27 @@ here = rd.sweep(study(3), workers=1)
 assert here["worst"].nunique() > 3
 assert rd.sweep(study(3), workers=2).equals(here)
 rd.sweep(study(2), "kept", scheduler=ADDRESS)
+assert rd.sweep(anxious(2), "anxious", scheduler=ADDRESS).equals(rd.sweep(anxious(2), workers=2))
 """,
     """
 outcome = rd.run_study(study(3), "kept", scheduler=ADDRESS)
 assert (outcome.resumed, outcome.ran) == (8, 4)
 assert outcome.table().equals(rd.sweep(study(3), workers=1))
+outcome = rd.run_study(anxious(3), "anxious", scheduler=ADDRESS)
+assert (outcome.resumed, outcome.ran) == (4, 2) and outcome.table()["mean_scar"].min() > 0
+assert outcome.table().equals(rd.sweep(anxious(3), workers=1))
 REWIRED = 0.3
-try:
-    rd.sweep(study(3), "kept")
-except rd.InputError as error:
-    print(error)
+for changed, folder in (study(3), "kept"), (anxious(3), "anxious"):
+    try:
+        rd.sweep(changed, folder)
+    except rd.InputError as error:
+        print(error)
 """,
 ]
 
 
 @pytest.mark.slow
-def test_a_notebooks_functions_run_on_processes_and_dask_and_resume_in_a_new_kernel(
-    tmp_path, cluster
-):
+def test_a_notebooks_code_runs_on_processes_and_dask_and_resumes_in_a_new_kernel(tmp_path, cluster):
     import nbclient
     from nbformat import v4
 
@@ -245,3 +265,4 @@ def test_a_notebooks_functions_run_on_processes_and_dask_and_resume_in_a_new_ker
         notebook = nbclient.execute(v4.new_notebook(cells=cells), cwd=tmp_path, timeout=300)
     printed = "".join(each.get("text", "") for each in notebook.cells[-1].outputs)
     assert "different study: it has network 'small world'" in printed
+    assert "different study: it has Anxious = digest" in printed

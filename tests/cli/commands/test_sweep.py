@@ -83,7 +83,7 @@ def test_failed_runs_set_the_exit_status(rdsge, monkeypatch, failing):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (("--vary", "sigma"), "has no values"),
+        (("--vary", "sigma"), "is not NAME=VALUE"),
         (("--vary", "gini=0.1,0.6"), "Point 2 of 2"),
         (("--vary", "c0=1", "--vary", "c0=2"), "twice"),
         (("--vary", "c0=1,2", "--c0", 1), "both fixed and varied"),

@@ -10,6 +10,7 @@ import typer
 
 from reflexive_dsge.batch.workers.options import WorkerOptions
 from reflexive_dsge.cli import options
+from reflexive_dsge.cli.household_flags import load_class
 from reflexive_dsge.cli.settings_flags import settings_flags
 from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
 from reflexive_dsge.cli.terminal import print_json, remark
@@ -20,8 +21,9 @@ if TYPE_CHECKING:
 
 _VARY = (
     "A parameter and its values: a list, sigma=0.6,0.9, or LOW:HIGH:COUNT, as in gini=0.05:0.45:5 "
-    "or mixing=0.01:100:5:log. A scenario's setting, transfer.rate=0:0.2:5, or files, "
-    "network=a.csv,b.csv, can vary too. It can be repeated."
+    "or mixing=0.01:100:5:log. Settings can vary too, as in household.memory=0,0.5 or "
+    "transfer.rate=0:0.2:5. So can classes, household_class=paper,habit,FILE.py:Class, and files, "
+    "network=a.csv,b.csv. It can be repeated."
 )
 _GOAL = "In a study of policies, whether the min or the max of the first --statistic is best."
 _DESIGN = (
@@ -39,8 +41,7 @@ _STATISTIC = (
 _LEVEL = "The probability P of a global crisis that defines σ_c, the critical size of shocks."
 
 
-def _study(meaning: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=meaning, metavar=metavar, rich_help_panel="Study")
+_study = options.section("Study")
 
 
 @settings_flags
@@ -123,20 +124,20 @@ def sweep(
 
     report(outcome, folder, Wishes(statistic, level, goal, log, title), plot=plot, json=json)
     if outcome.failed:
-        remark(f"Error: {outcome.complaint()} The same command tries them again.")
+        remark(f"Error: {outcome.complaint()} {how_to_resume(folder, out, overwrite)}")
         raise typer.Exit(1)
 
 
-def _axes(typed: list[str]) -> dict[str, str]:
-    axes: dict[str, str] = {}
-    for text in typed:
-        name, equals, values = text.partition("=")
-        name = name.strip().replace("-", "_")
-        if not equals:
-            raise InputError(f"--vary {text} has no values. Write it like --vary sigma=0.6,0.9.")
-        if name in axes:
-            raise InputError(f"--vary names {name} twice. List all its values in one.")
-        axes[name] = values
+def _axes(typed: list[str]) -> dict[str, Any]:
+    pairs = options.text_pairs("--vary", typed, "sigma=0.6,0.9")
+    axes: dict[str, Any] = {name.replace("-", "_"): values for name, values in pairs.items()}
+    if len(axes) < len(pairs):
+        raise InputError("--vary names a parameter twice. List all its values in one.")
+    if "household_class" in axes:
+        words = filter(None, map(str.strip, axes["household_class"].split(",")))
+        axes["household_class"] = [
+            load_class(w, "--vary") if ".py" in w.lower() else w for w in words
+        ]
     return axes
 
 

@@ -20,11 +20,13 @@ from reflexive_dsge.analysis.replicates import (
     points_of,
     replicate_means,
 )
+from reflexive_dsge.batch.design.study import describe
 from reflexive_dsge.batch.sensitivity import sobol_indices
 from reflexive_dsge.batch.storage.store import DERIVED
 from reflexive_dsge.batch.sweep import Outcome
-from reflexive_dsge.cli.terminal import inert, print_json, print_table, remark
-from reflexive_dsge.core.parts import BASELINE, is_policy_axis
+from reflexive_dsge.cli.terminal import inert, print_json, print_table, print_title, remark
+from reflexive_dsge.core.parts import BASELINE, HOUSEHOLD, is_policy_axis
+from reflexive_dsge.simulation.household_kind import PAPER
 from reflexive_dsge.store.output import remove, write_csv
 from reflexive_dsge.utils.validation import listed
 
@@ -70,7 +72,10 @@ def report(outcome: Outcome, folder: Path, wishes: Wishes, *, plot: bool, json: 
         found = {name: _records(table) for name, table in tables.items()}
         print_json({"out": folder, "runs": total, **counts, **found})
     else:
-        print(f"{inert(title)}\n" if title else "", end="")
+        print_title(title)
+        if not (kind := study.variants.households.get("", PAPER)).is_paper:
+            fixed = {n: v for n, v in kind.settings.items() if HOUSEHOLD + n not in study.varied}
+            print(inert(f"Household: {kind.title} {describe(fixed)}".strip()))
         unit = "pairs of runs" if study.variants.has_policy else "runs"
         print(f"{total - outcome.failed:,} {unit} of {study.steps:,} steps, seed {outcome.seed}")
         _print(tables, by, names, level)
@@ -175,9 +180,9 @@ def _print_best(table: pd.DataFrame, by: list[str], statistic: str) -> None:
     for _, rows in table.groupby(points_of(table, others)[0]):
         for best in rows[rows["best"]].to_dict("records"):
             rivals = rows[rows["tied"] & ~rows["best"]].to_dict("records")
-            tied = ["/".join(_cell(row[name]) for name in over) for row in rivals]
+            tied = ["/".join(_cell(row, name) for name in over) for row in rivals]
             more = [f"{len(tied) - _MOST_TIED} more"] * (len(tied) > _MOST_TIED)
-            cells = [_cell(best[name]) for name in (*others, *over)]
+            cells = [_cell(best, name) for name in (*others, *over)]
             lines.append([*cells, "; ".join(tied[:_MOST_TIED] + more) or "none"])
     if len(lines) <= _MOST_PRINTED:
         print(f"\nBest setting for {statistic}")
@@ -193,7 +198,7 @@ def _section(heading: str, table: pd.DataFrame, keys: list[str], estimates: list
     print_table(
         [_SHORT.get(column, column) for column in [*keys, *estimates]],
         [
-            [_cell(row[key]) for key in keys]
+            [_cell(row, key) for key in keys]
             + [_estimate(row, name) + _doubt(row) for name in estimates]
             for row in table.to_dict("records")
         ],
@@ -217,7 +222,7 @@ def _doubt(row: dict[Any, Any]) -> str:
     return "" if row.get("resolved", True) else " (unresolved)"
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return "default" if pd.isna(value) else f"{value:.6g}"
-    return str(value)
+def _cell(row: dict[Any, Any], axis: str) -> str:
+    if pd.isna(row[axis]) is True:
+        return "none" if axis.startswith(HOUSEHOLD) else "default"
+    return f"{row[axis]:.6g}" if isinstance(row[axis], float) else str(row[axis])
