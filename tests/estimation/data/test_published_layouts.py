@@ -77,6 +77,8 @@ SPELLINGS = {
     "months": lambda y, q: f"{RANGES[q - 1]} {y}",
     "last month": lambda y, q: f"{['marzo', 'giugno', 'settembre', 'dicembre'][q - 1]} {y}",
     "short year": lambda y, q: f"Q{q} {y % 100:02}",
+    "short year first": lambda y, q: dt.date(y, 3 * q, 1).strftime("%y-%b"),
+    "weekday": lambda y, q: dt.date(y, 3 * q, 1).strftime("%a %d %b %Y"),
     "provisional": lambda y, q: f"{y} Q{q}" + " p" * (y == 2016),
     "a number": lambda y, q: f"{y}{q}",
     "a fraction": lambda y, q: f"{y + (q - 1) / 4}",
@@ -128,6 +130,10 @@ def test_a_year_that_is_printed_once_and_a_footnote_below(parts):
     assert_is(observe(saved(*top, *rows, "* Invented in 2017.,,"), column="Spending"))
     with pytest.raises(rd.InputError, match=r"years are in doubt|not a date like"):
         observe(saved(*top, *rows[::-1]), column="Spending")
+
+
+def test_dates_in_a_last_column_without_a_name():
+    assert_is(observe(saved("consumption,", *zip(LEVELS, QUARTERS, strict=True))))
 
 
 def test_summaries_below_are_left_out_but_a_mistyped_last_date_is_not():

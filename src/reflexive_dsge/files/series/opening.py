@@ -129,7 +129,8 @@ def _below_headings(rows: Table, names: set[str]) -> Table:
     headings = [tuple(row) for k, row in enumerate(top[: header.end]) if k not in header.rows]
     data = tables.without_comments(rows.select(slice(header.end, None)))
     # In a text, a row that is too wide has a stray separator. In a sheet, it has a note beside it.
-    unnamed = 0 if rows.separator else data.widths.max(initial=0) - len(header.names)
+    width = (column or 0) + 1 if rows.separator else data.widths.max(initial=0)
+    unnamed = width - len(header.names)
     return replace(
         tables.with_header(data, header.names + [""] * unnamed), headings=tuple(headings)
     )

@@ -38,7 +38,8 @@ _WORDS = {
     "m": r"m|month|monat|mois|mes",
     "w": r"w|week",
     "a": r"a",
-    "": r"st|nd|rd|th|er|e|eme|o|of|de|to|fy|yr|y|x|year|annual|[pr]|年|年第|年度|月|日",
+    "": r"st|nd|rd|th|er|e|eme|o|of|de|to|fy|yr|y|x|year|annual|[pr]|年|年第|年度|月|日"
+    r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?",
 }
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _REWRITES = {
@@ -47,6 +48,7 @@ _REWRITES = {
     r"^(.*[a-z#].*) (\d{4})$": r"\2 \1",  # the year goes first, unless all are numbers
     r"(^|(?<=\d{4} ))#?(\d) ([qh])\b": r"\3 \2",  # 4th quarter
     r"(q )?#(\d)": r"q \2",  # Roman numerals are quarters
+    r"^(\d\d) ([qm] \d\d?)$": r"\2 \1",  # 90Q2
     r"^([qm] \d\d?) ([0-3]\d)$": r"20\2 \1",  # Apr-05
     r"^([qm] \d\d?) ([4-9]\d)$": r"19\2 \1",  # Apr-90
 }
