@@ -89,15 +89,17 @@ def _caption(ahead: Forecast, with_crises: bool) -> list[str]:
         if summary.get("assumes_classes"):
             lines.append(ONLY_ASSUMED)
     if ahead.policy is not None:
-        lines += ahead.policy.summary["interventions"][:3]
-    doubt = " The fans hold doubt about the parameters, as well as luck." * bool(summary["draws"])
-    return [*lines, f"{ahead.basis}.{doubt}", *summary.get("caveats", ())]
+        lines += [f"The policy. {each}." for each in ahead.policy.summary["interventions"][:3]]
+    lines.append(f"{ahead.basis}.")
+    if summary["draws"]:
+        lines.append("The fans hold doubt about the parameters, as well as luck.")
+    return [*lines, *summary.get("caveats", ())]
 
 
 def _draw_growth(part: SubFigure, ahead: Forecast) -> None:
     """Consumption and its growth, each after its recent past, and the chance of a recession."""
     assert ahead.past is not None and ahead.growth is not None
-    level, growth, chance = part.subplots(1, 3, width_ratios=(3, 3, 2))
+    level, growth, chance = part.subplots(1, 3)
     _draw_fan(level, ahead, "fan", "consumption", style.BLUE)
     _draw_fan(growth, ahead, "growth", "growth", style.GREEN)
     for axes, name in (level, "consumption"), (growth, "growth"):
