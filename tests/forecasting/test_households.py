@@ -54,6 +54,19 @@ def test_a_rare_crisis_of_habit_households_has_its_closed_form():
     assert ahead["crisis_probability"] == pytest.approx(5 * norm.cdf(edge), rel=0.25)
 
 
+def test_an_impulse_moves_the_states_too():
+    calm = PARAMS.replace(sigma=0)
+    table = rd.impulse_responses(calm, size=-1, household_class="memory", **QUICK)
+    plain, struck = (
+        rd.simulate(
+            calm, seed=2, shocks=size * 0.2 ** np.arange(5), household_class="memory"
+        ).series
+        for size in (0, -1)
+    )
+    effect = table[table["series"] == "belief"]["effect"]
+    np.testing.assert_allclose(effect, (struck - plain)["belief"][1:], atol=1e-12)
+
+
 def test_inflation_is_refused_by_name():
     with pytest.raises(rd.InputError, match="not for Wary"):
         rd.forecast(PARAMS, household_class=Wary, inflation=True, **QUICK)

@@ -107,7 +107,7 @@ def forecast(
         check_priced(origin.economy.params, sides[-1].economy)
 
     outlooks = [Outlook(side, horizon) for side in sides]
-    gaps, in_both, done = Responses(horizon, 1), 0, 0
+    gaps, in_both, done = Responses(horizon, 1, origin.economy.kind.columns), 0, 0
     counting, _, pricing = generator(seed, Stream.FUTURES).spawn(3)
     with Progress("Futures", futures, shown=progress) as bar:
         for which, luck in origin.lots(counting, futures, horizon):

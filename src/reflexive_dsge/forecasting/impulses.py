@@ -60,7 +60,7 @@ def impulse_responses(
             raise InputError("With sigma = 0 there is no usual shock. Give a size, such as -0.1.")
 
     shocked = origin.under([ForcedShock(size=size, deciles=deciles)]).worlds
-    gaps, done = Responses(horizon, 0), 0
+    gaps, done = Responses(horizon, 0, origin.economy.kind.columns), 0
     with Progress("Impulse responses", futures, shown=progress) as bar:
         for which, luck in origin.lots(generator(seed, Stream.FUTURES), futures, horizon + 1):
             without = advance_each(origin.worlds, which, luck)
