@@ -22,14 +22,14 @@ _LARGEST_EXPONENT = 709.0
 @intrinsic
 def falling_logistic(_: Any, x: Any) -> Any:
     """1 / (1 + e^x), which is ½·(1 − tanh(x/2))."""
+    return typed(emit_falling_logistic, x)
 
-    def emit(b: Any, x: Any) -> Any:
-        even, odd, power = _pade(b, x, _SATURATED)
-        below = b.fsub(even, odd)
-        above = b.bitcast(b.add(b.bitcast(b.fadd(even, odd), BITS), power), DOUBLES)
-        return b.fdiv(below, b.fadd(below, above))
 
-    return typed(emit, x)
+def emit_falling_logistic(b: Any, x: Any) -> Any:
+    even, odd, power = _pade(b, x, _SATURATED)
+    below = b.fsub(even, odd)
+    above = b.bitcast(b.add(b.bitcast(b.fadd(even, odd), BITS), power), DOUBLES)
+    return b.fdiv(below, b.fadd(below, above))
 
 
 def emit_tanh(b: Any, x: Any) -> Any:

@@ -30,7 +30,7 @@ from reflexive_dsge.kernel.lanes import (
     parted,
     spread,
 )
-from reflexive_dsge.kernel.logistic import emit_exp, emit_tanh
+from reflexive_dsge.kernel.logistic import emit_exp, emit_falling_logistic, emit_tanh
 from reflexive_dsge.kernel.state import CONSUMED, FIRST_STATE, RESULT, Custom, Households
 from reflexive_dsge.utils.arrays import Integers
 
@@ -228,6 +228,9 @@ class _Lanes:
                 values.append(DOUBLES(float(operands[0])))
             elif operation in names.LEAVES:
                 values.append((self.read if operation == "each" else self.shared)(operands[0]))
+            elif (inner := _inside_confidence(phase, operation, operands)) is not None:
+                doubled = self.b.fmul(values[inner], DOUBLES(-2.0))
+                values.append(emit_falling_logistic(self.b, doubled))
             else:
                 values.append(_operate(self.b, operation, *(values[each] for each in operands)))
         results = {name: values[place] for name, place in phase.results}
@@ -284,6 +287,17 @@ class _Lanes:
             name, index = "values", b.add(row, index)
         pointer = loop.pointer(b, "crisis_line" if name == names.CRISIS_LINE else name, index)
         return pointer if loop.side_by_side else b.bitcast(pointer, DOUBLES.as_pointer())
+
+
+def _inside_confidence(phase: Phase, operation: str, operands: list[int]) -> int | None:
+    """The place of u, if this is the response's (1 + tanh u)/2, which a logistic gives sooner."""
+    nodes = phase.nodes
+    if operation != "/" or nodes[operands[1]] != ("number", "2.0"):
+        return None
+    match nodes[operands[0]]:
+        case ("+", one, tanh) if nodes[one] == ("number", "1.0") and nodes[tanh][0] == "tanh":
+            return int(nodes[tanh][1])
+    return None
 
 
 def _operate(b: Any, operation: str, *operands: Any) -> Any:
