@@ -122,7 +122,7 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         cls._own_names = frozenset(own) - {*cls._states}
 
     @classmethod
-    def using(cls, **settings: float) -> type[Self]:
+    def using(cls, /, **settings: float) -> type[Self]:
         """This class with other values for its `Setting`s."""
         return with_settings(cls, settings)
 

@@ -10,6 +10,8 @@ Numba leaves out the branch for an argument that is None. So `custom` and `team`
 arguments, and the paper's household on one thread pays for neither.
 """
 
+import numpy as np
+
 from reflexive_dsge.core.columns import OUTPUT
 from reflexive_dsge.kernel import custom as others
 from reflexive_dsge.kernel.households import choose, spend
@@ -22,6 +24,9 @@ from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.compiler import compiled, inlined
 
 __all__ = ["clear_market", "count_crises", "decide", "run_steps", "settle"]
+
+# For a plain True and False, Numba would compile all that they are handed to twice.
+_FOLDED, _PLAIN = np.True_, np.False_
 
 
 @compiled
@@ -78,7 +83,7 @@ def settle_as_in_the_paper(state: State, shock: float, class_factor: Floats, row
 def _decide(state: State, custom: Custom | None, team: Team | None) -> None:
     if custom is None:
         before, now = state.households.consumption, state.households.propensity
-        _choose(state, before, constant(now, 1.0), now, False, team)
+        _choose(state, before, constant(now, 1.0), now, _PLAIN, team)
     else:
         others.decide(state, custom, team)
 
@@ -86,7 +91,7 @@ def _decide(state: State, custom: Custom | None, team: Team | None) -> None:
 @inlined
 def _consume(state: State, custom: Custom | None, row: Floats, team: Team | None) -> None:
     if custom is None:
-        _spend(state, False, row, team)
+        _spend(state, _PLAIN, row, team)
     else:
         others.spend(state, custom, get(row, OUTPUT), team)
         wait(team)
@@ -105,12 +110,12 @@ def _run_folded(
     team: Team | None,
 ) -> int:
     """Two arrays take turns to hold z·F. Returns how many steps the watch has noted."""
-    noted = 0
+    noted = np.int64(0)
     if custom is None:
         before, now = state.households.consumption, state.households.propensity
         unit = constant(before, 1.0)  # consumption is unit·before
         for t in range(len(shocks)):
-            _choose(state, before, unit, now, True, team)
+            _choose(state, before, unit, now, _FOLDED, team)
             wait(team)
             if leads(team):
                 if t:
@@ -120,7 +125,7 @@ def _run_folded(
             wait(team)
             before, unit, now = now, get(state.deciles.pay, 0), before
         if len(shocks):
-            _spend(state, True, rows[len(shocks) - 1], team)
+            _spend(state, _FOLDED, rows[len(shocks) - 1], team)
     return noted
 
 

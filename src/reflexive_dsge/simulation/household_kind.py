@@ -65,7 +65,7 @@ class HouseholdKind:
     def constants(self) -> "Constants | None":
         return None if self.source is None else self.source[1]
 
-    def using(self, **settings: Any) -> Self:
+    def using(self, /, **settings: Any) -> Self:
         """The same equations with other settings."""
         values = {
             name: setting_of(self.name, self.declared, name).at(v) for name, v in settings.items()

@@ -11,6 +11,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No compiled function allocates, so reference counting (`_nrt`) would be pure overhead.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS["no_cfunc_wrapper"] = True  # nothing calls them from C, and it takes time to compile
 
 
 def compiled(function: Function) -> Function:
@@ -20,9 +21,7 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile into each compiled caller."""
-    return _jitted(
-        function, InMemory, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
+    return _jitted(function, InMemory, forceinline=True, no_cpython_wrapper=True)
 
 
 def _jitted(function: Function, cache: type, **options: bool) -> Function:
