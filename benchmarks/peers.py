@@ -37,6 +37,8 @@ class Case:
 
     params: rd.Parameters
     society: rd.Society
+    household: str = "paper"
+    """Only `simulate` and JAX take another."""
 
     def __post_init__(self) -> None:
         p, z = self.params, self.society.skills
@@ -48,7 +50,8 @@ class Case:
 
 def ours(case: Case) -> Contender:
     def run(shocks: Floats) -> Any:
-        series = rd.simulate(case.params, seed=1, society=case.society, shocks=shocks).series
+        given = {"society": case.society, "shocks": shocks, "household_class": case.household}
+        series = rd.simulate(case.params, seed=1, **given).series
         return series[COMPARED].to_numpy()[1:]
 
     return run
@@ -126,14 +129,27 @@ def _in_jax(case: Case) -> tuple[Any, ...]:
     alpha = case.params.alpha
 
     def scan(boom, skill, theta, columns, c0, shocks):
-        def step(c, shock):
-            seen = sum(c.at[each].get(mode="promise_in_bounds") for each in columns) / len(columns)
+        def around(c):
+            return sum(c.at[each].get(mode="promise_in_bounds") for each in columns) / len(columns)
+
+        def step(before, shock):
+            c, *states = before
+            seen = around(c)
+            if case.household == "memory":
+                states = [seen := 0.8 * states[0] + (1 - 0.8) * seen]
+            elif case.household == "habit":
+                states = [states[0] + 0.2 * (seen - states[0]), seen := skill * seen / states[0]]
             labour = skill * (case.middle + case.half * jnp.tanh(theta * (seen - c0)))
             c = labour * (jnp.exp(shock) * labour.mean() ** -alpha / (1 - alpha))
-            return c, (c.reshape(10, -1).mean(1), (c < c0).reshape(10, -1).mean(1, dtype=float))
+            in_crisis = (seen if case.household == "habit" else c) < c0
+            recorded = (
+                each.reshape(10, -1).mean(1, dtype=float) for each in (c, in_crisis, *states)
+            )
+            return (c, *states), tuple(recorded)
 
-        consumed, in_crisis = jax.lax.scan(step, boom, shocks)[1]
-        return jnp.column_stack([consumed.mean(1), in_crisis.mean(1), consumed, in_crisis])
+        states = {"paper": (), "memory": (around(boom),), "habit": (around(boom), skill)}
+        consumed, in_crisis, *own = jax.lax.scan(step, (boom, *states[case.household]), shocks)[1]
+        return jnp.column_stack([consumed.mean(1), in_crisis.mean(1), consumed, in_crisis, *own])
 
     columns = list(case.neighbors.T.astype(np.uint32))
     return scan, *jax.device_put((case.boom, case.skill, case.theta, columns))
@@ -144,7 +160,7 @@ def jax_scan(case: Case) -> Contender:
 
     scan, *fixed = _in_jax(case)
     run, c0 = jax.jit(scan), jax.device_put(case.c0)
-    return lambda shocks: np.asarray(run(*fixed, c0, shocks))
+    return lambda shocks: np.asarray(run(*fixed, c0, shocks))[..., : len(COMPARED)]
 
 
 def ours_many(case: Case, levels: Floats) -> Contender:
@@ -152,7 +168,12 @@ def ours_many(case: Case, levels: Floats) -> Contender:
 
     def run(shocks: Floats) -> Any:
         experiments = (
-            Experiment(case.params.replace(c0=level), shocks=own, society=case.society)
+            Experiment(
+                case.params.replace(c0=level),
+                shocks=own,
+                society=case.society,
+                household_class=case.household,
+            )
             for level, own in zip(levels.tolist(), shocks, strict=True)
         )
         return [
@@ -170,7 +191,7 @@ def jax_vmap(case: Case, levels: Floats, axis: int) -> Contender:
     scan, *fixed = _in_jax(case)
     run = jax.jit(jax.vmap(scan, (None, None, None, None, axis, 0)))
     c0 = jax.device_put(np.stack([case.c0 * level / case.params.c0 for level in levels], axis))
-    return lambda shocks: np.asarray(run(*fixed, c0, shocks))
+    return lambda shocks: np.asarray(run(*fixed, c0, shocks))[..., : len(COMPARED)]
 
 
 def amber(case: Case) -> Contender:

@@ -1,6 +1,7 @@
 """Threads, start-up, and how time and memory grow. Each case has a fresh process."""
 
 import multiprocessing
+import os
 import resource
 import statistics
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from timing import seconds
@@ -62,10 +64,14 @@ def threads(households: int, steps: int, rounds: int) -> dict[str, float]:
     return {"threads_gain": one / two, "processes_gain": 2 * one / pair}
 
 
-def start_up(rounds: int) -> float:
-    """Seconds for `rdsge run` with its defaults, once the kernel is on disk."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "reflexive_dsge", "run"]
-        run = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
-        run()
-        return statistics.median(seconds(run) for _ in range(rounds))
+def start_up(rounds: int, python: Path | str = sys.executable) -> tuple[float, float]:
+    """Seconds for `rdsge run` with its defaults: with no machine code on disk, and then with it."""
+    times = []
+    for _ in range(rounds):
+        with tempfile.TemporaryDirectory() as folder:
+            command, cache = [python, "-m", "reflexive_dsge", "run"], {"NUMBA_CACHE_DIR": folder}
+            options = {"cwd": folder, "env": os.environ | cache, "capture_output": True}
+            run = partial(subprocess.run, command, check=True, **options)
+            times.append((seconds(run), seconds(run)))
+    first, later = map(statistics.median, zip(*times, strict=True))
+    return first, later

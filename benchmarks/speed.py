@@ -47,6 +47,23 @@ def many(given: Namespace) -> None:
         _row(name, *(f"{t[name]:.2f} ({t[name] / t['side by side']:.2f}×)" for t in times))
 
 
+def households(given: Namespace) -> None:
+    import step_speed
+
+    work, rounds = (2_000_000, 3) if given.short else (50_000_000, 9)
+    times = step_speed.households(10_000, work, rounds)
+    _row("N = 10,000", "ns", "/ the paper's", "JAX / ours", "64 of 1,000")
+    for name in "paper", "memory", "habit", "saver":
+        cells = [f"{times[name]:.2f}", f"{times[name] / times['paper']:.2f}×"]
+        if f"{name} in JAX" in times:
+            study = step_speed.many(1000, 200 if given.short else 2000, rounds, name)
+            cells += [f"{times[f'{name} in JAX'] / times[name]:.2f}×"]
+            cells += [f"{study['JAX vmap'] / study['side by side']:.2f}×"]
+        _row(name, *cells)
+    new, other = step_speed.compiling_a_class()
+    print(f"A new class compiles and runs in {new:.2f} s; another setting in {other:.3f} s")
+
+
 def corners(given: Namespace) -> None:
     import step_speed
 
@@ -54,6 +71,8 @@ def corners(given: Namespace) -> None:
     for size in 10**3, 10**4, 10**5:
         plain, mobile = step_speed.variants([(size, 0), (size, 0.01)], *effort)
         _row(f"mobility 0.01 / plain, N = {size:,}", f"{mobile / plain:.2f}×")
+    small, middle = step_speed.variants([(10**3, 0), (10**4, 0)], *effort)
+    _row("a household at N = 10³ / at 10⁴", f"{small / middle:.2f}×")
     middle, large = step_speed.variants([(10**5, 0), (10**6, 0)], *effort)
     _row("a household at N = 10⁶ / at 10⁵", f"{large / middle:.2f}×")
 
@@ -97,7 +116,13 @@ def threads(given: Namespace) -> None:
 def start(given: Namespace) -> None:
     import scale
 
-    print(f"rdsge run with its defaults: {scale.start_up(1 if given.short else 9):.2f} s")
+    first, later = scale.start_up(1 if given.short else 5)
+    print(
+        f"rdsge run with its defaults: {first:.1f} s at first, then {later:.2f} s: {first / later:.1f}×"
+    )
+    if given.released:
+        before = scale.start_up(1 if given.short else 5, given.released)[0]
+        print(f"The first takes {first / before:.2f} of the release's {before:.1f} s")
 
 
 def scale(given: Namespace) -> None:
@@ -132,7 +157,8 @@ def _plot(times: dict[int, dict[str, float]], names: list[str], path: Path) -> N
 
 
 def main() -> None:
-    parts = {f.__name__: f for f in (step, many, corners, released, network, threads, start, scale)}
+    every = step, many, households, corners, released, network, threads, start, scale
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
     parser.add_argument("--short", "--quick", action="store_true", help="smaller, in two minutes")

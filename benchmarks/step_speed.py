@@ -2,13 +2,15 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 import peers
 from scipy.special import expit
-from timing import in_turns, one_core
+from timing import in_turns, one_core, seconds
 
 import reflexive_dsge as rd
 from reflexive_dsge.kernel.lanes import LANES
@@ -18,6 +20,7 @@ from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.compiler import compiled
 
 OURS, OURS_IN_MESA, FLOOR = "simulate", "ReflexiveEconomy", "floor: one logistic"
+AT_ONCE = "ReflexiveEconomy.run_steps"
 NUMPY, PLAIN_MESA = "NumPy + SciPy", "per-agent Mesa"
 ARRAY_PEERS = {
     NUMPY: peers.numpy_scipy,
@@ -60,6 +63,9 @@ def measure(households: int, work: int, rounds: int, most_agents: int) -> dict[s
             frame = model.datacollector.get_model_vars_dataframe()
             _check(name, frame[peers.COMPARED].to_numpy()[1:], expected)
             turns[name] = partial(_repeat, model.step, count), count
+        if households <= most_agents:
+            model = peers.ours_in_mesa(case, drawn[1:])
+            turns[AT_ONCE] = partial(model.run_steps, steps), steps
         floors = _logistics()
         turns |= {name: (turn, 1000 * _IN_CACHE / households) for name, turn in floors.items()}
         times = in_turns({name: turn for name, (turn, _) in turns.items()}, rounds)
@@ -95,11 +101,13 @@ def _in_lanes(x: Floats, out: Floats, times: int) -> None:
             put(out, (i, LANES), falling_logistic(get(x, (i, LANES))))
 
 
-def many(households: int, steps: int, rounds: int, economies: int = 64) -> dict[str, float]:
+def many(
+    households: int, steps: int, rounds: int, household: str = "paper", economies: int = 64
+) -> dict[str, float]:
     """Economies on one society, which differ in c0 and in their shocks."""
-    case, levels = _case(households), np.linspace(0.3, 0.7, economies)
+    case, levels = replace(_case(households), household=household), np.linspace(0.3, 0.7, economies)
     shocks = np.random.default_rng(1).normal(0, case.params.sigma, (economies, steps))
-    alone = [peers.ours(peers.Case(case.params.replace(c0=c0), case.society)) for c0 in levels]
+    alone = [peers.ours(replace(case, params=case.params.replace(c0=c0))) for c0 in levels]
     contenders = {
         "in turn": lambda shocks: [run(own) for run, own in zip(alone, shocks, strict=True)],
         "side by side": peers.ours_many(case, levels),
@@ -117,6 +125,39 @@ def many(households: int, steps: int, rounds: int, economies: int = 64) -> dict[
     if "JAX 0" in times:
         times["JAX vmap"] = min(times.pop("JAX 0"), times.pop("JAX 1"))
     return {name: 1e9 * each / shocks.size / households for name, each in times.items()}
+
+
+def households(size: int, work: int, rounds: int) -> dict[str, float]:
+    """Of `simulate` with each household that ships, and of the same rules in JAX."""
+    shocks = rd.simulate(steps=_steps(size, work), seed=1).series.shock.to_numpy()[1:]
+    runs = {}
+    with one_core():
+        for name in "paper", "memory", "habit", "saver":
+            case = replace(_case(size), household=name)
+            runs[name] = partial(peers.ours(case), shocks)
+            expected = runs[name]()
+            if name in ("memory", "habit") and find_spec("jax"):
+                runs[f"{name} in JAX"] = partial(peers.jax_scan(case), shocks)
+                _check(f"{name} in JAX", runs[f"{name} in JAX"](), expected)
+        times = in_turns(runs, rounds)
+    return {name: 1e9 * each / shocks.size / size for name, each in times.items()}
+
+
+def compiling_a_class() -> tuple[float, float]:
+    """Seconds to the end of a first short run of a new class, and of one with another setting."""
+
+    class Anxious(rd.SavingHousehold):
+        worry = rd.Setting(0.3, least=0, most=1)
+        mood = rd.State(lambda self: self.skill > 1)
+
+        def perceive(self) -> float:
+            self.mood += self.worry * (self.mean_of_neighbors("mood") - self.mood)
+            return super().perceive() * (0.9 if self.wealth < 0 else 1 + 0.1 * self.mood)
+
+    run = partial(rd.simulate, steps=10, seed=1, society=_case(1000).society)
+    run(household_class="memory")
+    new, other = (partial(run, household_class=cls) for cls in (Anxious, Anxious.using(worry=0.5)))
+    return seconds(new), seconds(other)
 
 
 def variants(cases: list[tuple[int, float]], work: int, rounds: int) -> list[float]:
