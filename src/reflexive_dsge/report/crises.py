@@ -1,5 +1,6 @@
 """The picture of one run: who is in crisis when, above consumption and the crisis fraction."""
 
+import textwrap
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +29,8 @@ _RASTER |= {"aspect": "auto", "interpolation": "nearest"}
 def plot_run(run: Run | StoredRun, title: str | None = None) -> Figure:
     """The last 500 kept steps of a run, stored or not, and time in crisis over all of it.
 
-    The raster shows single households if the run has a `history`, and otherwise deciles.
+    The raster shows single households if the run has a `history`, and otherwise deciles. Each
+    `State` of the household gets a panel too.
     """
     if not isinstance(run, Run | StoredRun):
         raise InputError("The picture needs a run from simulate or from load_run.")
@@ -47,14 +49,18 @@ def plot_run(run: Run | StoredRun, title: str | None = None) -> Figure:
         shown = history.steps[-RASTER_STEPS:]
     steps = np.arange(shown[0], shown[-1] + 1)
     rows = all_rows[steps - first]
-    with style.styled_figure(9, 6, layout="none") as figure:
+    states = _states(run)
+    height = 6 + 0.95 * len(states)  # in inches, as the margins are
+    with style.styled_figure(9, height, layout="none") as figure:
         # Fixed margins: solving for a layout would take longer than the simulation.
         grid = figure.add_gridspec(
-            3, 2, height_ratios=(3, 1, 1), width_ratios=(5, 1), hspace=0.14, wspace=0.04,
-            left=0.085, right=0.97, bottom=0.08, top=0.87,
+            3 + len(states), 2, height_ratios=[3, 1, 1] + [1] * len(states), width_ratios=(5, 1),
+            hspace=0.14, wspace=0.04, left=0.085, right=0.97,
+            bottom=0.48 / height, top=1 - 0.78 / height,
         )  # fmt: skip
         raster = figure.add_subplot(grid[0, 0])
-        consumption, fraction = (figure.add_subplot(grid[k, 0], sharex=raster) for k in (1, 2))
+        below = [figure.add_subplot(grid[k, 0], sharex=raster) for k in range(1, grid.nrows)]
+        consumption, fraction, *of_states = below
         if history is None:
             _draw_deciles(raster, steps, rows)
         else:
@@ -69,22 +75,50 @@ def plot_run(run: Run | StoredRun, title: str | None = None) -> Figure:
             consumption.set(yscale="linear", ylim=(0, 1.1 * rows[:, columns.CONSUMPTION].max()))
         fraction.plot(steps, rows[:, columns.CRISIS_FRACTION], color=style.CRISIS, linewidth=0.8)
         fraction.axhline(columns.GLOBAL_CRISIS_LEVEL, color=style.GREY, linewidth=0.6, ls="--")
-        fraction.set(ylim=(-0.03, 1.03), xlabel="Step", ylabel="Crisis\nfraction")
-        for axes in (consumption, fraction):
+        fraction.set(ylim=(-0.03, 1.03), ylabel="Crisis\nfraction")
+        by_state = rows[:, len(columns.COLUMNS) :].T.reshape(-1, 1 + columns.DECILES, len(steps))
+        for axes, name, means in zip(of_states, states, by_state, strict=True):
+            _draw_state(axes, name, steps, means)
+        below[-1].set_xlabel("Step")
+        for axes in below:
             shade_global_crises(axes, steps, rows[:, columns.CRISIS_FRACTION])
-        for axes in (raster, consumption):
+        for axes in (raster, *below[:-1]):
             axes.tick_params(labelbottom=False)
 
-        figure.text(0.085, 0.955, style.literal(title or "Who a crisis hits"), fontsize=13)
-        figure.text(0.085, 0.915, _caption(params, run.summary), color="#555555")
+        figure.text(
+            0.085, 1 - 0.27 / height, style.literal(title or "Who a crisis hits"), fontsize=13
+        )
+        figure.text(0.085, 1 - 0.51 / height, _caption(params, run.summary), color="#555555")
+        figure.text(0.97, 1 - 0.27 / height, style.literal(_household(run)), ha="right")
         key = {
             "In crisis": style.CRISIS,
             "Not in crisis": style.CALM,
             "Global crisis": style.CRISIS_SHADE,
         }
-        handles = [Patch(color=colour, label=label) for label, colour in key.items()]
-        figure.legend(handles=handles, loc="lower left", bbox_to_anchor=(0.83, 0.08))
+        handles: list[Any] = [Patch(color=colour, label=label) for label, colour in key.items()]
+        handles += of_states[0].get_lines() if states else []
+        figure.legend(handles=handles, loc="lower left", bbox_to_anchor=(0.83, 0.48 / height))
     return figure
+
+
+def _states(run: Run | StoredRun) -> list[str]:
+    if isinstance(run, Run):  # whose `series` would load pandas
+        return list(run.kind.states)
+    assert run.series is not None
+    names = [name for name in run.series.columns if name not in (*columns.COLUMNS, "step")]
+    return names[:: 1 + columns.DECILES]
+
+
+def _household(run: Run | StoredRun) -> str:
+    name = run.kind.name if isinstance(run, Run) else run.settings.household.name
+    return "" if name in (None, "paper") else f"Household: {name}"
+
+
+def _draw_state(axes: Axes, name: str, steps: Integers, means: Floats) -> None:
+    lines = ("Richest tenth", style.GREEN, -1), ("Poorest tenth", style.PURPLE, 1)
+    for label, colour, row in *lines, ("Mean of all", style.INK, 0):
+        axes.plot(steps, means[row], color=colour, linewidth=0.8, label=label)
+    axes.set_ylabel(style.literal(textwrap.fill(name.replace("_", " "), 12, max_lines=2)))
 
 
 def draw_raster(axes: Axes, history: History, rows: slice = slice(None)) -> None:
