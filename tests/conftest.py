@@ -17,6 +17,17 @@ if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def compiled_already():
+    """Or else the test that happens to come first would be told that the model is compiling."""
+    from reflexive_dsge import Parameters, simulate
+    from reflexive_dsge.kernel.step import run_steps
+    from reflexive_dsge.utils.machine_code import awaits_compiling
+
+    if awaits_compiling(run_steps):
+        simulate(Parameters(households=20), 3, 0)
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

@@ -88,6 +88,22 @@ class MachineCode(caching.NullCache):
         yield user_cache_path("reflexive-dsge") / "compiled"
 
 
+def awaits_compiling(function: Any) -> bool:
+    """Whether no machine code of this function is on disk yet, although some could be kept."""
+    if not isinstance(cache := getattr(function, "_cache", None), MachineCode):
+        return False
+    folders = list(cache._folders())
+    # Code of an older release counts too: telling it apart would slow every later start.
+    if any(any(folder.glob(f"{cache._function}-*.rdsge")) for folder in folders):
+        return False
+    for folder in folders:
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return True
+    return False
+
+
 class InMemory(caching.NullCache):
     """For a helper that is never stored by itself. It notes which globals it is compiled with."""
 

@@ -117,6 +117,7 @@ def run(
         raise InputError(f"The run goes on from where {earlier} ends. Leave --from-crisis out.")
 
     from reflexive_dsge.cli import run_plan
+    from reflexive_dsge.cli.first_run import compile_ahead
     from reflexive_dsge.simulation.checkpoints import Checkpoints
     from reflexive_dsge.simulation.simulate import run_experiment
     from reflexive_dsge.store import runs
@@ -141,6 +142,7 @@ def run(
         (asked if asked.household else settings).kind.require_paper("inflation")
         check_priced(asked.params)
 
+    compile_ahead()
     with runs.open_run_folder(out, settings, overwrite=overwrite, extends=extended) as folder:
         save = partial(
             runs.write_run,

@@ -1,0 +1,19 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.mark.slow
+def test_the_first_run_says_that_it_compiles_and_the_second_does_not(tmp_path):
+    command = [sys.executable, "-m", "reflexive_dsge", "run", "--seed", "1", "--summary-only"]
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (
+        subprocess.run(
+            command, cwd=tmp_path, env=os.environ | cache, capture_output=True, text=True
+        )
+        for _ in range(2)
+    )
+    assert first.stderr.startswith("Compiling the model") and "Compiling" not in second.stderr
+    assert first.stdout == second.stdout and "Households in crisis" in first.stdout
