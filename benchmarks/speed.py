@@ -117,9 +117,7 @@ def start(given: Namespace) -> None:
     import scale
 
     first, later = scale.start_up(1 if given.short else 5)
-    print(
-        f"rdsge run with its defaults: {first:.1f} s at first, then {later:.2f} s: {first / later:.1f}×"
-    )
+    print(f"rdsge run: {first:.1f} s at first, then {later:.2f} s: {first / later:.1f}×")
     if given.released:
         before = scale.start_up(1 if given.short else 5, given.released)[0]
         print(f"The first takes {first / before:.2f} of the release's {before:.1f} s")
