@@ -1,4 +1,8 @@
-"""Runs that 6a58c7b itself stored, and runs of other households than the paper's, all go on."""
+"""Runs that 6a58c7b itself stored, and runs of other households than the paper's, all go on.
+
+Those in `households` were made by `rdsge run --households 20 --sigma 1.1 --seed 5 --steps 12
+--burn-in 5 --format csv`, with the class and the setting that their test names.
+"""
 
 import shutil
 import sys

@@ -183,14 +183,14 @@ def test_a_run_stopped_in_its_final_save_ends_at_its_planned_step(rdsge, monkeyp
     put_in_place = folder._put_in_place
 
     def stopped(path):
-        summary = path / ".accepted" / "summary.json"
+        summary = path / ".rdsge-accepted" / "summary.json"
         if not summary.exists() or "partial" in summary.read_text():
             put_in_place(path)
             return
         if how == "Ctrl-C":
             signal.raise_signal(signal.SIGINT)
         if how == "kill before":
-            summary.parent.rename(path / ".drafts")
+            summary.parent.rename(path / ".rdsge-drafts")
         elif how == "kill within":
             summary.with_name("series.csv").replace(path / "series.csv")
         else:

@@ -28,7 +28,7 @@ Files = Mapping[str, Any]
 """Each file's content by its name: text, bytes, a DataFrame for CSV, a dictionary or a list for
 JSON, or a function that writes to the path that it is given."""
 
-_DRAFTS, _ACCEPTED, _OBSOLETE = ".drafts", ".accepted", ".obsolete"
+_DRAFTS, _ACCEPTED, _OBSOLETE = ".rdsge-drafts", ".rdsge-accepted", ".obsolete"
 _READERS_WAIT_SECONDS = 5
 
 

@@ -44,7 +44,7 @@ SETTINGS, SUMMARY, PICTURE, STATE = "settings.toml", "summary.json", "crises.png
 _TABLES = [f"{name}.{kind}" for name in ("series", "history") for kind in ("parquet", "csv")]
 RATES, RATES_PICTURE = "inflation.csv", "inflation.png"
 FOLDER = FolderKind("run", (SETTINGS, SUMMARY, PICTURE, STATE, RATES, RATES_PICTURE, *_TABLES))
-UNFINISHED = ".unfinished"
+UNFINISHED = ".rdsge-unfinished"
 """Stands in the folder until `rdsge run` has told its user that the run is complete."""
 _NOT_THE_WHOLE_STORY = (
     "# These settings alone may not repeat this run. It was saved from Python, or was changed\n"
@@ -170,7 +170,7 @@ def write_run(
     if unfinished:
         files[UNFINISHED] = ""
     # A table that stayed in another format would be read in place of the new one.
-    folder.write(files | copied_inputs(settings), removing=_TABLES)
+    folder.write(files | copied_inputs(settings), removing=[*_TABLES, UNFINISHED])
 
 
 def provenance(params: Parameters, kind: HouseholdKind, settings: Settings) -> dict[str, Any]:
