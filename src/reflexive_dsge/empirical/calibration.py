@@ -30,6 +30,7 @@ from reflexive_dsge.empirical.trial import (
     set_up,
     with_gdp,
 )
+from reflexive_dsge.simulation.household_kind import HouseholdSource
 from reflexive_dsge.store.formats import Format
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
@@ -137,13 +138,14 @@ class Calibration:
         households = study.fixed.get("households")
         size = "" if households is None else f"{households:,} households, "
         kind = "decile means" if self.decile == "mean" else "percentile households"
+        kind += "" if self._trial.kind.is_paper else f" of {self._trial.kind!r}"
         return (
             f"Model: {kind}; {size}{study.replicates:,} × {study.steps:,} steps, seed {self.seed}"
         )
 
     @property
     def summary(self) -> dict[str, Any]:
-        study, fits = self._trial.study, self.regression
+        study, kind, fits = self._trial.study, self._trial.kind, self.regression
         return {
             **self._verdict(),
             "level": self.level,
@@ -158,6 +160,7 @@ class Calibration:
             "definitions": [other._verdict() for other in self.definitions()],
             "conventions": self.conventions.model_dump(),
             "parameters": study.fixed,
+            **({} if kind.is_paper else {"household": kind.describe()}),
             "steps": study.steps,
             "burn_in": self._burn_in,
             "replicates": study.replicates,
@@ -209,6 +212,7 @@ def calibrate(
     client: Client | None = None,
     progress: bool = True,
     overwrite: bool = False,
+    household_class: HouseholdSource = None,
     **conventions: Any,
 ) -> Calibration:
     """Simulate every survey point for every candidate, and rank the candidates.
@@ -235,6 +239,7 @@ def calibrate(
         replicates: Runs of each candidate at each point. One only bounds the simulation error.
         seed, out, workers, scheduler, client, progress, overwrite: As in `sweep`. With `out`, a
             second call runs only what is missing.
+        household_class: As in `simulate`. All candidates share it.
         conventions: As in `survey_points`. `change` defines δc for surveys and model alike.
     """
     trial = set_up(
@@ -247,6 +252,7 @@ def calibrate(
         burn_in=burn_in,
         replicates=replicates,
         seed=seed,
+        household_class=household_class,
         **conventions,
     )
     return carry_out(trial, out, WorkerOptions(workers, scheduler, client, progress), overwrite)

@@ -14,6 +14,12 @@ from reflexive_dsge.empirical.candidates import Candidates, list_candidates
 from reflexive_dsge.empirical.distance import Target
 from reflexive_dsge.empirical.evidence import survey_evidence
 from reflexive_dsge.empirical.points import Conventions, survey_points
+from reflexive_dsge.simulation.household_kind import (
+    PAPER,
+    HouseholdKind,
+    HouseholdSource,
+    household_kind,
+)
 from reflexive_dsge.surveys.reading import REFERENCE_YEAR, Surveys, read_surveys
 from reflexive_dsge.utils.arrays import Integers
 from reflexive_dsge.utils.errors import InputError, suggest
@@ -40,6 +46,7 @@ class Trial:
     """Of each survey point that has a GDP."""
     without_gdp: int
     study: Study
+    kind: HouseholdKind = PAPER
 
 
 def set_up(
@@ -53,6 +60,7 @@ def set_up(
     burn_in: int | None,
     replicates: int,
     seed: int | None,
+    household_class: HouseholdSource = None,
     **conventions: Any,
 ) -> Trial:
     """Refuse whatever `calibrate` could not finish. The arguments are its own."""
@@ -89,6 +97,7 @@ def set_up(
         {"gini": gini / 100, "mean_skill": skill, "luck": luck}
         for luck, (gini, skill) in enumerate(places.tolist())
     ]
+    kind = household_kind(household_class)
     study = Study(
         params,
         points=(candidate | place for candidate in listed for place in sites),
@@ -97,8 +106,10 @@ def set_up(
         burn_in=burn_in,
         seed=seed,
         measures=["delta"],
+        household_class=kind,
     )
-    return Trial(surveys, chosen, decile, level, listed, site, len(all_points) - len(points), study)
+    without_gdp = len(all_points) - len(points)
+    return Trial(surveys, chosen, decile, level, listed, site, without_gdp, study, kind)
 
 
 def with_gdp(points: pd.DataFrame) -> pd.DataFrame:

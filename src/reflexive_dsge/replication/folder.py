@@ -19,7 +19,8 @@ from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike
 from reflexive_dsge.utils.version import NUMBERS_VERSION
 
-FORMAT = Format("reproduction", 1)
+FORMAT = Format("reproduction", 2, [lambda content: content])
+"""Version 2 may be of another household than the paper's, which older readers would overlook."""
 RECORD, PAGE, CLAIMS, SIMULATIONS = "reproduction.json", "index.html", "claims.json", "simulations"
 
 FOLDER = FolderKind("paper", (RECORD, PAGE, CLAIMS))
@@ -48,6 +49,8 @@ class Record(BaseModel):
     gini_timing: str
     reading: dict[str, Any] = {}
     """How the surveys were read, where that is not the usual way."""
+    household: dict[str, Any] = {}
+    """Its name, settings and digest, if it is not the paper's."""
     exhibits: dict[str, Entry] = {}
     claims: list[dict[str, Any]] = []
 
@@ -66,6 +69,7 @@ class Record(BaseModel):
             sizes=[size.label for size in lab.sizes],
             surveys=lab.surveys.sources if lab.surveys else [],
             gini_timing=lab.gini_timing,
+            household={} if lab.kind.is_paper else lab.kind.describe(),
             reading={name: choice for name, choice in chosen.items() if choice},
         )
 
@@ -106,7 +110,7 @@ def _continued(stored: Record, new: Record, uses_surveys: bool, folder: Path) ->
 
     if stored.scale != new.scale:
         refuse("the scale", stored.scale.get("name"), new.scale["name"])
-    for name in "numbers_version", "seed", "changes":
+    for name in "numbers_version", "seed", "changes", "household":
         if getattr(stored, name) != getattr(new, name):
             refuse(name, getattr(stored, name) or "none", getattr(new, name) or "none")
     if uses_surveys and stored.surveys:

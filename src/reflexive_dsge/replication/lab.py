@@ -22,6 +22,7 @@ from reflexive_dsge.empirical.points import Conventions, survey_points
 from reflexive_dsge.empirical.trial import LEVEL, Trial, set_up
 from reflexive_dsge.replication import design
 from reflexive_dsge.replication.design import NETWORKS, Scale
+from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
 from reflexive_dsge.simulation.run import Run
 from reflexive_dsge.simulation.simulate import simulate
 from reflexive_dsge.society.society import Society, society_bytes, society_key
@@ -70,6 +71,7 @@ class Lab:
     surveys: Surveys | None = None
     gini_timing: str = "midpoint"
     folder: Path | None = None
+    kind: HouseholdKind = PAPER
     _calibrations: dict[int, Calibration] = field(default_factory=dict, init=False)
     _societies: dict[object, Society] = field(default_factory=dict, init=False)
 
@@ -107,7 +109,7 @@ class Lab:
 
     def run(self, base: Values, *points: Values, replicate: int = 0, **keywords: Any) -> Run:
         """One run, with the luck that this replicate has in every study."""
-        keywords = {"steps": self.scale.steps // 2} | keywords
+        keywords = {"steps": self.scale.steps // 2, "household_class": self.kind} | keywords
         seed = replicate_seed(self.seed, replicate, luck=0)
         params = self.parameters(base, *points)
         key = seed, society_key(params)
@@ -200,6 +202,7 @@ class Lab:
             burn_in=None,
             replicates=self.scale.survey_replicates,
             seed=self.seed,
+            household_class=self.kind,
             gini_timing=self.gini_timing,
             interpolate=self.scale.interpolate or len(yearly) < _ENOUGH_POINTS,
         )
@@ -217,7 +220,10 @@ class Lab:
         cells = product([variant.values for variant in variants], *axes)
         size = {"steps": self.scale.steps, "replicates": self.scale.replicates} | size
         study = Study(
-            points=[self.parameters(base, *cell) for cell in cells], seed=self.seed, **size
+            points=[self.parameters(base, *cell) for cell in cells],
+            seed=self.seed,
+            household_class=self.kind,
+            **size,
         )
         outcome = complete(
             conduct(study, self._begin(name, self.worker_options), self.worker_options)

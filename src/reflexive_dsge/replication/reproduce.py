@@ -24,6 +24,7 @@ from reflexive_dsge.replication.lab import Lab
 from reflexive_dsge.replication.page import NO_SURVEYS, render_page
 from reflexive_dsge.replication.scorecard import score_claims
 from reflexive_dsge.report.style import figure_bytes
+from reflexive_dsge.simulation.household_kind import HouseholdSource, household_kind
 from reflexive_dsge.surveys import cache
 from reflexive_dsge.surveys.reading import read_surveys
 from reflexive_dsge.surveys.request import Request
@@ -41,7 +42,8 @@ _EXHIBITS: dict[str, Callable[[Lab], Exhibit]] = {
     "table1": survey_figures.table1,
 }
 ITEMS = (*_EXHIBITS, "claims")
-_NEED_SURVEYS = ("fig5", "table1")
+_NEED_SURVEYS, _NEED_PHASES = ("fig5", "table1"), ("fig1", "fig2")
+_WITHOUT_SURVEYS = f"There are no survey data. {NO_SURVEYS}"
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ def reproduce(
     workers: int | None = None,
     progress: bool = True,
     overwrite: bool = False,
+    household_class: HouseholdSource = None,
 ) -> Reproduction:
     """Make the paper's figures and table, test its claims, and gather all in `index.html`.
 
@@ -87,8 +90,13 @@ def reproduce(
         coverage: As in `read_surveys`.
         gini_timing: The date of the Gini in Figure 5, Table 1 and claims 11 and 12.
         overwrite: Discard an earlier reproduction in `out`, whatever its settings.
+        household_class: As in `simulate`, to see which claims survive another household. Figures 1
+            and 2 show the phases of the paper's, and are then left out.
     """
     wanted = _check_items(items)
+    kind = household_kind(household_class)
+    if set(wanted) <= set(_NEED_PHASES):
+        kind.require_paper(f"the phases in {wanted[0]}")
     reading = Request.of(columns, where, coverage)
     asked = surveys or columns or where or coverage != "national" or cache.table_path().is_file()
     read = read_surveys(surveys, columns=columns, where=where, coverage=coverage) if asked else None
@@ -97,12 +105,22 @@ def reproduce(
     scale = design.QUICK if quick else design.FULL
     seed = whole_number("seed", seed)
     lab = Lab(
-        scale, _changes(params), seed, WorkerOptions(workers, progress=progress), read, gini_timing
+        scale,
+        _changes(params),
+        seed,
+        WorkerOptions(workers, progress=progress),
+        read,
+        gini_timing,
+        kind=kind,
     )
-    skipped = {name: NO_SURVEYS for name in wanted if name in _NEED_SURVEYS and read is None}
+    reasons = dict.fromkeys(_NEED_SURVEYS if read is None else (), _WITHOUT_SURVEYS)
+    if not kind.is_paper:
+        reason = f"The phases are those of the paper's household, and not of {kind.title}."
+        reasons |= dict.fromkeys(_NEED_PHASES, reason)
+    skipped = {name: reasons[name] for name in wanted if name in reasons}
     made = [name for name in wanted if name not in skipped]
     if "claims" in made and read is None:
-        skipped["claims 10 to 12"] = NO_SURVEYS
+        skipped["claims 10 to 12"] = _WITHOUT_SURVEYS
     uses_surveys = not {*_NEED_SURVEYS, "claims"}.isdisjoint(made)
     lab.check(uses_surveys)
     claims: list[dict[str, Any]] = []

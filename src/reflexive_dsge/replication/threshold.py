@@ -1,6 +1,7 @@
 """Is σ_c a threshold? The last row of Figure 4 follows P far below where counting gives out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,6 @@ from matplotlib.axes import Axes
 
 from reflexive_dsge.analysis.replicates import PROBABILITY, PROBABILITY_COLUMNS
 from reflexive_dsge.batch.design.study import replicate_seed
-from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.seeds import Stream, generator
 from reflexive_dsge.forecasting.chance import FEWEST_SAMPLES, Chance, sample_around
 from reflexive_dsge.forecasting.paths import PathSimulator
@@ -19,7 +19,7 @@ from reflexive_dsge.replication.claims import CRITICAL_LEVEL
 from reflexive_dsge.replication.lab import Lab
 from reflexive_dsge.report import style
 from reflexive_dsge.simulation.experiment import Experiment
-from reflexive_dsge.society.society import Society, build_society
+from reflexive_dsge.society.society import build_society
 
 _CURVE = ["mu", "c0", "feedback"]
 _LOWEST = 1e-32
@@ -38,19 +38,19 @@ def rare_crises(lab: Lab) -> pd.DataFrame:
         society = build_society(base, seed)
         for c0, feedback in product(design.RARE_C0, (True, False)):
             params = base.replace(c0=c0, **{} if feedback else lab.feedback_off)
-            for sigma, chance in _curve(params, society, rng):
+            experiment = Experiment(params, society=society, household_class=lab.kind)
+            for sigma, chance in _curve(experiment, rng):
                 found = chance.estimate, chance.lower, chance.upper, chance.effective_crises
                 rows.append((params.mu, c0, feedback, sigma, *found))
     return pd.DataFrame(rows, columns=[*_CURVE, "sigma", *PROBABILITY_COLUMNS, "effective_crises"])
 
 
-def _curve(
-    params: Parameters, society: Society, rng: np.random.Generator
-) -> Iterator[tuple[float, Chance]]:
+def _curve(experiment: Experiment, rng: np.random.Generator) -> Iterator[tuple[float, Chance]]:
     """From the boom, a route's ξ do not depend on σ. With normal shocks one search thus serves."""
     target, in_shocks = Target(design.RARE_STEP, at_the_end=True), None
+    params = experiment.params
     for sigma in sorted(design.RARE_SIGMAS, reverse=True):
-        worlds = [PathSimulator(Experiment(params.replace(sigma=sigma), society=society).begin(0))]
+        worlds = [PathSimulator(replace(experiment, params=params.replace(sigma=sigma)).begin(0))]
         if in_shocks is None or params.shock_law != "normal":
             in_shocks = sigma * find_routes(worlds, target, every_world=True)[0]
         routes = in_shocks[lengths(in_shocks) < sigma * LONGEST] / sigma

@@ -101,3 +101,10 @@ def test_a_dask_cluster_gives_the_same_table(rdsge, file):
         where = "--scheduler", cluster.scheduler_address
         done = rdsge("calibrate", file, *QUICK, "--seed", 3, "--json", *where)
     assert json.loads(done.stdout)["candidates"] == in_python(file, seed=3).summary["candidates"]
+
+
+def test_another_household_is_simulated_and_named(rdsge, file):
+    flags = "--seed", 3, "--workers", 1, "--json", "--household-class", "memory"
+    printed = json.loads(rdsge("calibrate", file, *QUICK, *flags).stdout)
+    assert printed["household"]["settings"] == {"memory": 0.8}
+    assert printed["candidates"] != in_python(file, seed=3, workers=1).summary["candidates"]

@@ -81,11 +81,22 @@ def test_a_folder_resumes_grows_and_refuses_other_settings(rdsge):
         (["--where", "source"], "source=Eurostat"),
         (["--workers", 0], "workers"),
         (["--seed", -1], "seed"),
+        (["fig1", "--household-class", "habit"], "not for HabitHousehold"),
     ],
 )
 def test_bad_input_is_refused_before_any_file(rdsge, arguments, said):
     done = rdsge("reproduce", "--out", "paper", *arguments)
     assert (done.returncode, said in done.stderr, Path("paper").exists()) == (2, True, False)
+
+
+def test_another_household_is_simulated_named_and_never_mixed_with_the_papers(rdsge):
+    command = "reproduce", "fig2", "map", *SERIAL, "--households", 40, "--out", "paper"
+    done = rdsge(*command, "--household-class", "memory")
+    assert "left out: fig2. The phases are those of the paper's household" in done.stderr
+    assert set(rd.load_results("paper/simulations/map")["household_class"]) == {"memory"}
+    assert "class memory, memory = 0.8" in Path("paper/index.html").read_text(encoding="utf-8")
+    refused = rdsge(*command)
+    assert (refused.returncode, "with household" in refused.stderr) == (2, True)
 
 
 def test_surveys_are_read_as_the_flags_say_and_never_mixed(rdsge, monkeypatch):

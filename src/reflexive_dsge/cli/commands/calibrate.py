@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 import typer
 
 from reflexive_dsge.cli.commands import empirical as survey
+from reflexive_dsge.cli.household_flags import household_flags
 from reflexive_dsge.cli.options import (
     BurnIn,
     Json,
@@ -58,6 +59,7 @@ _typed.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
 
 
 @partial(with_flags_of, _typed, "parameters")
+@household_flags
 def calibrate(
     files: survey.SurveyFiles = None,
     decile: Annotated[
@@ -91,6 +93,7 @@ def calibrate(
     ] = False,
     *,
     parameters: dict[str, str],
+    household: dict[str, Any],
 ) -> None:
     """Find the parameters under which the model best matches the surveys.
 
@@ -111,6 +114,7 @@ def calibrate(
     from reflexive_dsge.empirical.calibration import carry_out
     from reflexive_dsge.empirical.candidates import MOST_CANDIDATES
     from reflexive_dsge.empirical.trial import set_up
+    from reflexive_dsge.store.household import HouseholdChoice
     from reflexive_dsge.surveys.reading import read_surveys
 
     worker_options = WorkerOptions(workers, scheduler)
@@ -125,6 +129,7 @@ def calibrate(
         burn_in=burn_in,
         replicates=replicates,
         seed=seed,
+        household_class=HouseholdChoice.of(household).kind(),
         welfare=welfare.lower(),
         gini_timing=gini_timing.lower(),
         change=change.lower(),

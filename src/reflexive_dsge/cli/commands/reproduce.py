@@ -9,6 +9,7 @@ import typer
 
 from reflexive_dsge.cli import options
 from reflexive_dsge.cli.commands.empirical import GiniTiming
+from reflexive_dsge.cli.household_flags import household_flags
 from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
 from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
 from reflexive_dsge.cli.terminal import print_json, print_table, remark
@@ -17,6 +18,7 @@ _RESUME_UNNAMED = "Finished runs are kept in results/. To resume, give their fol
 
 
 @options.parameter_flags
+@household_flags
 def reproduce(
     items: Annotated[
         list[str] | None,
@@ -27,6 +29,7 @@ def reproduce(
     ] = None,
     *,
     parameters: dict[str, Any],
+    household: dict[str, Any],
     quick: Annotated[
         bool, typer.Option("--quick", help="Small societies and short runs, for a first look.")
     ] = False,
@@ -60,6 +63,7 @@ def reproduce(
     rdsge reproduce fig3 claims --out paper
     """
     from reflexive_dsge.replication.reproduce import reproduce
+    from reflexive_dsge.store.household import HouseholdChoice
 
     with if_stopped(how_to_resume(out, out, overwrite) if out else _RESUME_UNNAMED):
         done = reproduce(
@@ -70,6 +74,7 @@ def reproduce(
             surveys=data or (),
             gini_timing=gini_timing.lower(),
             seed=seed,
+            household_class=HouseholdChoice.of(household).kind(),
             workers=workers,
             overwrite=overwrite,
             **survey_reading(column, where, coverage),
@@ -80,7 +85,7 @@ def reproduce(
     elif done.claims:
         rows = ([str(each["id"]), each["claim"], each["verdict"]] for each in done.claims)
         print_table(["", "Claim", "Verdict"], rows)
-    if done.skipped:
-        remedy = next(iter(done.skipped.values()))
-        remark(f"With no survey data, these were left out: {', '.join(done.skipped)}. {remedy}")
+    for reason in dict.fromkeys(done.skipped.values()):
+        items_left_out = [name for name, why in done.skipped.items() if why == reason]
+        remark(f"These were left out: {', '.join(items_left_out)}. {reason}")
     remark(f"Open {done.page}")
