@@ -130,7 +130,7 @@ def test_a_run_saved_from_python_opens_without_its_class():
     assert longer.rows.tobytes() == rd.simulate(PARAMS, 30, 3, household_class=own).rows.tobytes()
 
 
-@pytest.mark.parametrize("command", ["run", "policy", "phases"])
+@pytest.mark.parametrize("command", ["run", "policy", "forecast", "sweep", "phases"])
 def test_no_settings_file_makes_us_run_a_file(rdsge, command):
     Path("trap.py").write_text("open('ran', 'w').close()")
     Path("s.toml").write_text("household_class = 'trap.py:Trap'")
@@ -139,7 +139,26 @@ def test_no_settings_file_makes_us_run_a_file(rdsge, command):
     assert not Path("ran").exists()
 
 
-@pytest.mark.parametrize("words", [["phases"], ["run", "--inflation"]])
+def test_a_policy_has_the_household_in_both_runs_and_takes_more_pairs(rdsge, mine):
+    Path("p.toml").write_text("[[intervention]]\nkind = 'campaign'\nc0_factor = 0.5")
+    command = "policy", "p.toml", *SMALL, *OWN, "--steps", 40, "--workers", 1, "--out", "a"
+    assert "Gloomy(weight=0.5)" in rdsge(*command, "--replicates", 2).stdout
+    assert "2 of 3 pairs" in rdsge(*command, "--replicates", 3).stderr
+    assert rdsge(*command, "--replicates", 2).returncode == 2
+    stored = json.loads(Path("a/summary.json").read_text())
+    policy = [rd.Campaign(c0_factor=0.5)]
+    expected = rd.evaluate_policy(policy, PARAMS, 40, 3, replicates=3, household_class=gloomy())
+    assert stored["effects"] == expected.summary["effects"]
+    assert stored["household"]["name"] == "Gloomy"
+    repeated = rd.read_scenario("a/settings.toml", household_class=gloomy()).evaluate()
+    assert repeated.summary == expected.summary
+
+    mine.write_text(MINE.replace("1.25", "1.50"))
+    assert rdsge(*command, "--replicates", 4).returncode == 2
+    assert json.loads(Path("a/summary.json").read_text()) == stored
+
+
+@pytest.mark.parametrize("words", [["phases"], ["run", "--inflation"], ["forecast", "--inflation"]])
 def test_a_formula_of_the_papers_household_refuses_another_by_name(rdsge, words):
     done = rdsge(*words, *SMALL, "--household-class", "habit")
     assert (done.returncode, "not for HabitHousehold" in done.stderr) == (2, True)
