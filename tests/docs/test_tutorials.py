@@ -58,6 +58,19 @@ assert last.counterfactual == approx(0, abs=0.01)
 assert last.upper - last.lower == approx(0.04, abs=0.015)
 assert fan["median"].iloc[-1] == approx(history.trend.iloc[-1], rel=0.01)
 """,
+    "5-forecasts": """
+assert ahead.summary["growth"]["median"] > 0.02
+assert ahead.summary["recession_probability"] == approx(1 / 3, abs=0.05)
+assert list(fan["happened"] < fan["q05"])[1:8] == [False] * 2 + [True] * 5
+assert chances["2008Q1"] / chance() == approx(2, abs=0.4) and chances["2008Q3"] > 0.97
+assert effect.max() == approx(0.0025, abs=0.0012) and effect.iloc[-1] < 0.7 * effect.max()
+scores = record.scores.set_index(["forecaster", "horizon"])
+for rival in "growth_ar1", "ar2":
+    assert list(scores.rmse["model"] / scores.rmse[rival]) == approx([1, 1], abs=0.05)
+assert scores.p_error.min() > 0.05 and scores.coverage[:, 1].min() > 0.95
+missed = record.forecasts.query("forecaster == 'model' and not q05 < actual < q95")
+assert list(missed["date"]) == ["2008Q4"]
+""",
 }
 
 
