@@ -69,6 +69,7 @@ def test_only_what_the_data_informed_is_shown_unless_asked_for(fit):
     assert "The fitted trend is taken as known" in repr(ahead)
     assert "A global crisis (assumed)" in ahead.facts(classes=True)
     assert "crisis_probability" in ahead.summary and "consumption_d1" in set(ahead.fan["series"])
+    assert "an assumption" in rd.impulse_responses(fit, 1, 1, futures=2).attrs["about"]
     assert len(rd.plot_forecast(ahead).axes) == 3
     titles = [axes.get_title("left") for axes in rd.plot_forecast(ahead, classes=True).axes]
     assert len(titles) == 25 and "Households in crisis (assumed)" in titles

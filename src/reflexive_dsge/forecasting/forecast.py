@@ -34,6 +34,10 @@ _BEST_FIT_ALONE = (
     "The fit has no posterior, so this forecast leaves out doubt about the parameters, and its "
     "bands are too narrow."
 )
+_TAKES_FEEDBACK_AS_REAL = (
+    "The policy's effect takes the model as true. The fit's verdict says whether the data need "
+    "confidence at all."
+)
 _RESTS_ON_A_TREND = (
     "The fitted trend is taken as known, and these answers rest on it. A fit of the habit "
     "household needs no such line."
@@ -130,6 +134,8 @@ def forecast(
         caveats.append(_BEST_FIT_ALONE)
     if origin.fit is not None and origin.params.shock_process == "level":
         caveats.append(_RESTS_ON_A_TREND)
+    if origin.fit is not None and measures:
+        caveats.append(_TAKES_FEEDBACK_AS_REAL)
     about |= {"assumes_classes": origin.assumes_classes, "caveats": caveats}
     for each in results:
         each.summary.update(about, background=list(map(future.describe, background)))

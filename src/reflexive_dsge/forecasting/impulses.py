@@ -8,6 +8,7 @@ import pandas as pd
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.seeds import Stream, generator, resolve_seed
 from reflexive_dsge.forecasting.paths import advance_each, check_size
+from reflexive_dsge.forecasting.result import ONLY_ASSUMED
 from reflexive_dsge.forecasting.starts import AnyStart, Origin
 from reflexive_dsge.policy.responses import Responses
 from reflexive_dsge.simulation.household_kind import HouseholdSource
@@ -71,6 +72,8 @@ def impulse_responses(
         f"A shock of {size:+.3g} to the log productivity of {in_words(deciles)} after step "
         f"{origin.economy.time:,}, over {futures:,} pairs of futures (seed {seed})."
     )
+    if origin.assumes_classes:
+        table.attrs["about"] += f" {ONLY_ASSUMED}"
     return table
 
 

@@ -10,6 +10,8 @@ from scipy.special import stdtr
 from reflexive_dsge.forecasting.backtest.rivals import MODEL
 from reflexive_dsge.utils.arrays import Floats
 
+_FEWEST_TO_TEST = 10
+
 
 def judge(outcomes: Floats, actual: float) -> dict[str, float]:
     """One forecast, given as equally likely `outcomes`, against what happened.
@@ -38,10 +40,10 @@ def diebold_mariano(gaps: Floats, overlap: int) -> tuple[float, float]:
 
     Forecasts up to `overlap` − 1 origins apart share some of their future, and so their errors.
     It has the correction of Harvey, Leybourne and Newbold (1997) for short records. With fewer
-    than three times `overlap` forecasts, nothing can be said, and both are NaN.
+    than ten forecasts, or than three times `overlap`, nothing can be said, and both are NaN.
     """
     count, centred = gaps.size, gaps - gaps.mean()
-    if count < 3 * overlap or not centred.any():
+    if count < max(3 * overlap, _FEWEST_TO_TEST) or not centred.any():
         return math.nan, math.nan
     covariances = np.array([centred[k:] @ centred[: count - k] for k in range(overlap)]) / count
     # This sum can be negative. It is never taken for less than that of independent forecasts.
