@@ -66,6 +66,15 @@ def test_with_no_drop_the_habit_fit_is_an_ar1_in_growth():
     assert (summary["parameters"], summary["trend"], summary["warnings"]) == (3, "wandering", [])
 
 
+def test_the_search_is_not_drawn_to_the_plateau_where_confidence_never_goes():
+    truth = TRUTH | {"drop": 0.04, "onset": -0.07, "width": 0.03, "eta": 0.8, "adaptation": 0.25}
+    history = replace(invent_habit_history(truth, 2, 70), labour=None)
+    for seed in 1, 2, 3:
+        problem = pose(history, FEW, seed, household_class="habit")
+        found = fit_alone(problem, Effort(runs=0)).summary["log_likelihood"]
+        assert found > problem.likelihood(of_one(truth))[0] - 0.5
+
+
 def test_hours_add_the_likelihood_of_a_regression_on_the_surprises(invented):
     surprises, labour, _ = by_hand(invented.consumption)
     alone = stats.norm(0, TRUTH["volatility"]).logpdf(surprises[2:]).sum()

@@ -299,9 +299,10 @@ def judged(fit: Fit) -> Fit:
     """With the rivals' scores, the verdict, and all that a reader should be warned of."""
     problem, best, sampler = fit.problem, fit.summary["best"], fit.summary["sampler"]
     scores = compare(problem, best, sampler and sampler["log_evidence"])
+    further_series = bool(fit.data.groups or fit.data.indicators)
     findings = {
         "held_out_periods": problem.held_out,
-        "verdict": verdict(scores, problem.sample.terms.size + GIVEN),
+        "verdict": verdict(scores, problem.sample.terms.size + GIVEN, further_series),
         "warnings": [*resting_on_a_line(problem), *outlying_surprises(problem, best)],
         **scores.pop("model"),
         "benchmarks": scores,

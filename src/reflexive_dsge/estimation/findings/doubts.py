@@ -43,8 +43,10 @@ def outlying_surprises(problem: Problem, best: dict[str, float]) -> Iterator[str
 
     named: set[int] = set()
     for name, periods, sizes in found:
-        usual = max(median_abs_deviation(sizes, scale="normal"), 1e-9)
-        ratios = np.abs(sizes - np.median(sizes)) / usual
+        distances = np.abs(sizes - np.median(sizes))
+        # In a series with fat tails throughout, a large surprise is less far beyond the others.
+        others_size = np.sqrt(np.mean(np.sort(distances)[:-_MOST_NAMED] ** 2))
+        ratios = distances / max(median_abs_deviation(sizes, scale="normal"), others_size, 1e-9)
         far = [k for k in np.argsort(-ratios)[:_MOST_NAMED] if ratios[k] > FAR_BEYOND]
         if not (steps := sorted({int(periods[k]) for k in far} - named)):
             continue

@@ -85,7 +85,7 @@ def support(scores: dict[str, Any]) -> float:
     return float(2 * scores["log_evidence"] if "log_evidence" in scores else -scores["bic"])
 
 
-def verdict(scores: Scores, periods: int) -> dict[str, Any]:
+def verdict(scores: Scores, periods: int, further_series: bool = False) -> dict[str, Any]:
     """`answer` is "needed", "not_needed" or "cannot_tell", and `text` says why.
 
     `chance_of_feedback` is that of the model against its best rival, from even odds.
@@ -95,15 +95,23 @@ def verdict(scores: Scores, periods: int) -> dict[str, Any]:
     sharpest = max(others, key=lambda name: round(scores[name]["held_out_log_score"], 6))
     lead = support(ours) - support(scores[strongest])
     forecast_lead = ours["held_out_log_score"] - scores[sharpest]["held_out_log_score"]
+
+    def against(lead: float, rival: str, measure: str) -> str:
+        name = f"an {NAMES[rival]}" + " with linear responses" * further_series
+        name = "itself with no feedback" if rival == "no_feedback" else name
+        if abs(lead) < 0.05:
+            return f"as well as {name}"
+        return f"{'better' if lead > 0 else 'worse'} than {name}, by {abs(lead):.1f} in {measure}"
+
     if "log_evidence" in ours:
         margin, momentum = STRONG, False
-        fits = _against(lead / 2, strongest, "log evidence")
+        fits = against(lead / 2, strongest, "log evidence")
     else:
         margin, momentum = POSITIVE, _second_lag_may_be_feedback(scores, periods)
-        fits = _against(lead, strongest, "BIC")
+        fits = against(lead, strongest, "BIC")
     why = (
         f"Allowing for its parameters, the model fits {fits}. "
-        f"It forecasts the held-out data {_against(forecast_lead, sharpest, 'log score')}."
+        f"It forecasts the held-out data {against(forecast_lead, sharpest, 'log score')}."
     )
     far_behind = lead < -VERY_STRONG and forecast_lead <= 0
     if lead > margin and forecast_lead > 0:
@@ -131,10 +139,3 @@ def _second_lag_may_be_feedback(scores: Scores, periods: int) -> bool:
     by_lag = min(plain["bic"], scores["ar1"]["bic"]) - scores["ar2"]["bic"]
     by_feedback = 2 * (scores["model"]["log_likelihood"] - plain["log_likelihood"])
     return bool(min(by_lag, by_feedback - math.log(periods - GIVEN)) > POSITIVE)
-
-
-def _against(lead: float, rival: str, measure: str) -> str:
-    name = "itself with no feedback" if rival == "no_feedback" else f"an {NAMES[rival]}"
-    if abs(lead) < 0.05:
-        return f"as well as {name}"
-    return f"{'better' if lead > 0 else 'worse'} than {name}, by {abs(lead):.1f} in {measure}"

@@ -1,6 +1,7 @@
 """The best fit: the mode of the posterior, where the likelihood times the priors is highest."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from reflexive_dsge.utils.arrays import Floats
 _POPULATION_PER_UNKNOWN, _GENERATIONS = 20, 70
 _CLIMBING_STEPS, _NUDGE, _TAIL = 60, 1e-6, 1e-5
 _ROUNDS = 4
+_SLICES = _TAIL, 0.2, 0.4, 1 - _TAIL
+_TRIED_IN_A_SLICE, _KEPT_PER_UNKNOWN, _GENERATIONS_IN_A_SLICE = 1000, 12, 30
 
 
 class Best(NamedTuple):
@@ -48,7 +51,13 @@ def best_fit(
     own_hints = None
     if hints is not None:
         own_hints = hints[:, [name not in derived for name in unknowns.priors]]
-    top = highest(lambda shares: profile(shares)[1], len(searched.priors), rng, own_hints)
+    # Habits keep close to consumption, so at most onsets confidence never goes. That plateau would
+    # draw a single search away from the peaks at low onsets.
+    names = list(searched.priors)
+    onset = (
+        names.index("onset") if likelihood.households.ignores_level and "onset" in names else None
+    )
+    top = highest(lambda shares: profile(shares)[1], len(names), rng, own_hints, onset)
     values = profile(top[np.newaxis])[0]
     if unknowns.priors:
         starts = [unknowns.shares(values)[0], *([] if hints is None else hints)]
@@ -81,25 +90,43 @@ def highest(
     size: int,
     rng: np.random.Generator,
     hints: Floats | None = None,
+    sliced_along: int | None = None,
 ) -> Floats:
-    """The top of the unit cube: search by differential evolution, then climb from the best."""
+    """The top of the unit cube: search by differential evolution, then climb from the best.
+
+    With `sliced_along`, each slice of that axis has a shorter search of its own, which begins with
+    the best of many random points.
+    """
     if not size:
         return np.empty(0)
-    search = differential_evolution(
-        lambda shares: -heights(shares.T),
-        _ends(size),
-        strategy="randtobest1bin",
-        init=rng.random((_POPULATION_PER_UNKNOWN * size, size)),
-        maxiter=_GENERATIONS,
-        recombination=0.9,
-        tol=0,
-        atol=0.01,
-        rng=rng,
-        polish=False,
-        updating="deferred",
-        vectorized=True,
-    )
-    return _climb(heights, [search.x, *([] if hints is None else hints)])
+
+    def evolve(population: Floats, ends: list[tuple[float, float]], generations: int) -> Floats:
+        search = differential_evolution(
+            lambda shares: -heights(shares.T),
+            ends,
+            strategy="randtobest1bin",
+            init=population,
+            maxiter=generations,
+            recombination=0.9,
+            tol=0,
+            atol=0.01,
+            rng=rng,
+            polish=False,
+            updating="deferred",
+            vectorized=True,
+        )
+        return np.asarray(search.x)
+
+    starts = [] if hints is None else list(hints)
+    if sliced_along is None:
+        population = rng.random((_POPULATION_PER_UNKNOWN * size, size))
+        return _climb(heights, [evolve(population, _ends(size), _GENERATIONS), *starts])
+    for low, high in pairwise(_SLICES):
+        ends, tried = _ends(size), rng.random((_TRIED_IN_A_SLICE, size))
+        ends[sliced_along], tried[:, sliced_along] = (low, high), rng.uniform(low, high, len(tried))
+        population = tried[np.argsort(-heights(tried))[: _KEPT_PER_UNKNOWN * size]]
+        starts.append(evolve(population, ends, _GENERATIONS_IN_A_SLICE))
+    return _climb(heights, starts)
 
 
 def _ends(size: int) -> list[tuple[float, float]]:
