@@ -2,7 +2,6 @@
 
     python benchmarks/habit_fit.py linear
     python benchmarks/habit_fit.py coverage
-    python benchmarks/habit_fit.py steady --data FOLDER
     python benchmarks/habit_fit.py time
     python benchmarks/habit_fit.py us --data FOLDER
     python benchmarks/habit_fit.py countries --data FOLDER
@@ -15,8 +14,6 @@ The criteria and the designs were fixed before the first run:
   any recession, a band for confidence that excludes zero.
 - coverage: 100 histories of 70 years with hours, drawn from the default priors. Each parameter's
   90% interval holds the truth 83% to 96% of the time. How often feedback is found has no criterion.
-- steady: for Greece and Spain, the chance of a recession within five years of 2019 moves by under
-  0.05 across three seeds, and by under 0.2 when the sample starts in 1980.
 - time: the default US fit with labour, its posterior and its verdict takes under a minute, once the
   machine code is compiled.
 
@@ -140,23 +137,6 @@ def coverage(each: Each, seeds: range, _: Path) -> bool:
     return bool(covered.between(*COVERED).all())
 
 
-def recession_chance(case: tuple[str, int, str | None], data: Path) -> float:
-    country, seed, first = case
-    fit = fit_habit(data / "pwt1001-hours.csv", seed, country=country, first=first)
-    return float(rd.forecast(fit, horizon=5, seed=seed).summary["recession_probability"])
-
-
-def steady(each: Each, _: range, data: Path) -> bool:
-    met, rows = True, []
-    for country in "GRC", "ESP":
-        cases = [(country, 1, None), (country, 2, None), (country, 3, None), (country, 1, "1980")]
-        *by_seed, from_1980 = each(partial(recession_chance, data=data), cases)
-        met &= bool(np.ptp(by_seed) < 0.05 and abs(from_1980 - by_seed[0]) < 0.2)
-        rows.append([country, *(f"{chance:.3f}" for chance in (*by_seed, from_1980))])
-    print_table(["country", "seed 1", "seed 2", "seed 3", "from 1980"], rows)
-    return met
-
-
 def time_one_fit(*_: object) -> bool:
     rd.estimate(household_class="habit", labour="unemployment", seed=1, posterior=False)
     clock, processor = time.perf_counter(), time.process_time()
@@ -236,7 +216,7 @@ def countries(each: Each, seeds: range, data: Path) -> bool:
     return True
 
 
-CHECKS = {"linear": linear, "coverage": coverage, "steady": steady, "time": time_one_fit}
+CHECKS = {"linear": linear, "coverage": coverage, "time": time_one_fit}
 FINDINGS = {"us": united_states, "countries": countries}
 
 

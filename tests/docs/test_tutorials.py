@@ -43,20 +43,21 @@ assert list(effects.loc["time_in_crisis_d5"][["baseline", "policy"]]) == approx(
 """,
     "3-real-history": """
 found = fit.estimates
-assert found["median"].volatility < 0.01 and found["median"].eta == approx(0.985, abs=0.01)
-assert found.narrowed[["onset", "beta2"]].max() < 0.2 and found.upper["drop"] > 0.37
-assert fit.summary["verdict"]["answer"] == "cannot_tell"
-likelihoods = pd.Series({name: each["log_likelihood"] for name, each in models.items()})
-assert list(likelihoods - likelihoods.ar1) == approx([15, 0, 0, 10], abs=0.5)
-blame = recessions.confidence / (recessions.change - recessions.trend)
-assert len(blame) == 6 and blame.argmax() == 5 and blame.max() == approx(0.25, abs=0.06)
-best = rd.Fit(fit.problem, fit.summary, fit.draws[:0]).recessions.iloc[-1]
-assert best.confidence / (best.change - best.trend) == approx(0.5, abs=0.1)
-assert history.cycle.min() > -0.1
-last = replay.recessions.iloc[-1]
-assert last.counterfactual == approx(0, abs=0.01)
-assert last.upper - last.lower == approx(0.04, abs=0.015)
-assert fan["median"].iloc[-1] == approx(history.trend.iloc[-1], rel=0.01)
+assert list(found["median"][["volatility", "growth"]]) == approx([0.007, 0.006], abs=0.0005)
+assert found["median"].adaptation == approx(0.03, abs=0.01) and found.narrowed["drop"] < 0.4
+assert fit.summary["verdict"]["answer"] == "not_needed" and len(fit.summary["warnings"]) == 1
+evidence = scores.log_evidence
+assert evidence.idxmax() == evidence.index[-1] == "growth_ar1"
+assert evidence["with confidence"] - evidence.no_feedback == approx(40, abs=3)
+assert scores.held_out_log_score.growth_ar1 > scores.held_out_log_score["with confidence"] + 8
+assert employment.data.corr(employment.model) > 0.5
+last = recessions.iloc[-1]
+assert [last.change, last.trend, last.confidence] == approx([-0.032, 0.036, 0], abs=0.001)
+assert last["if the model is right"] / (last.change - last.trend) == approx(0.25, abs=0.06)
+assert replay.recessions.counterfactual.iloc[-1] / last.change == approx(2 / 3, abs=0.08)
+assert "decile" not in repr(replay).partition("\\n")[2]
+ends = ahead.fan.query("series == 'consumption'")["median"].iloc[[0, -1]].to_numpy()
+assert 1.025 < (ends[1] / ends[0]) ** (1 / 3) < 1.035
 """,
     "5-forecasts": """
 assert ahead.summary["growth"]["median"] > 0.02
