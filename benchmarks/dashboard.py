@@ -71,6 +71,7 @@ def main() -> None:
     parser.add_argument("--households", type=int, default=1000)
     parser.add_argument("--seconds", type=float, default=5, help="of play in each view")
     parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--python", default=sys.executable, help="of the release to measure")
     given = parser.parse_args()
     rig = SimpleNamespace(**runpy.run_path(str(RIG)))
     if reason := rig.why_not():
@@ -78,7 +79,7 @@ def main() -> None:
     command = [*rig.RDSGE_SERVE, "--households", given.households]
     with (
         tempfile.TemporaryDirectory() as scratch,
-        rig.serving(command, Path(scratch, "log.txt")) as url,
+        rig.serving(command, Path(scratch, "log.txt"), scratch, python=given.python) as url,
         rig.browsing() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 720})

@@ -6,8 +6,10 @@ browser, so it is as legible on a phone as on a wall.
 
 import base64
 import io
+import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -52,9 +54,15 @@ class Axis:
 
     @classmethod
     def around(cls, values: Floats) -> Self:
-        """With a small margin beyond the least and the greatest of these positive values."""
-        margin = 0.05 * np.ptp(values) + 1e-4 * values.max()
+        """With a small margin beyond the least and the greatest of these values."""
+        margin = 0.05 * np.ptp(values) + 1e-4 * abs(values).max()
         return cls(values.min() - margin, values.max() + margin)
+
+    @classmethod
+    def of_changes(cls, values: Floats) -> Self:
+        """For fractions of either sign, in percent. It always takes in zero."""
+        low, high = 1.1 * min(values.min(), -1e-3), 1.1 * max(values.max(), 1e-3)
+        return cls(low, high, show=lambda at: signed_percent(at, "g") if at else "0")
 
     def place(self, values: ArrayLike) -> Floats:
         """From 0 at `low` to 1 at `high`. What lies far outside is brought nearer."""
@@ -67,15 +75,20 @@ class Axis:
     def describe(self) -> dict[str, Any]:
         ticks = self.ticks
         if isinstance(ticks, int):
-            locator = MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=self.log or self.high > 9)
-            ends = np.log10([self.low, self.high]) if self.log else [self.low, self.high]
-            found = np.asarray(locator.tick_values(*ends)) if ticks else np.empty(0)
-            ticks = (10**found if self.log else found.round(12) + 0.0).tolist()
+            ticks = _round_numbers(self.low, self.high, self.log, ticks)
         ticks = list(ticks)
         places = zip((100 * self.place(ticks)).round(2).tolist(), ticks, strict=True)
         shown = [{"at": at, "text": self.show(tick)} for at, tick in places if 0 <= at <= 100]
         before, _, after = self.label.partition("_")
         return {"label": [before, after[:1], after[1:]], "ticks": shown}
+
+
+@lru_cache(maxsize=256)  # the charts of a frame share their axis of time
+def _round_numbers(low: float, high: float, log: bool, gaps: int) -> tuple[float, ...]:
+    locator = MaxNLocator(gaps, steps=[1, 2, 5, 10], integer=log or high > 9)
+    ends = np.log10([low, high]) if log else [low, high]
+    found = np.asarray(locator.tick_values(*ends)) if gaps else np.empty(0)
+    return tuple((10**found if log else found.round(12) + 0.0).tolist())
 
 
 class Chart:
@@ -121,7 +134,7 @@ class Chart:
         picture = Image.fromarray(levels)
         low, high = map(ImageColor.getrgb, colours)
         picture.putpalette(np.linspace(low, high, _SHADES + 1).round().astype(np.uint8).tobytes())
-        picture.save(file := io.BytesIO(), "png", compress_level=1)
+        picture.save(file := io.BytesIO(), "png", compress_level=1, compress_type=zlib.Z_RLE)
         source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
         self.panel["image"] = {"source": source, "width": 100 * float(self.x.place(right))}
 
@@ -142,12 +155,14 @@ class Chart:
 
     def _path(self, pattern: str, *coordinates: ArrayLike) -> str:
         """`pattern` once for each item; the coordinates alternate between x and y."""
-        placed = (
-            1 - self.y.place(values) if k % 2 else self.x.place(values)
-            for k, values in enumerate(coordinates)
+        table = np.empty((np.broadcast(*coordinates).size, len(coordinates)))
+        for column, values in enumerate(coordinates):
+            table[:, column] = values
+        table[:, ::2], table[:, 1::2] = (
+            self.x.place(table[:, ::2]),
+            1 - self.y.place(table[:, 1::2]),
         )
-        table = np.rint(SIDE * np.column_stack(np.broadcast_arrays(*placed))).astype(int)
-        return pattern * len(table) % tuple(table.ravel().tolist())
+        return pattern * len(table) % tuple(np.rint(SIDE * table).astype(int).ravel().tolist())
 
 
 def numbers(tiles: Iterable[tuple[str, str, str, str]]) -> Panel:

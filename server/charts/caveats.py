@@ -20,6 +20,11 @@ def caveats(session: Session, view: str) -> list[str]:
     said = [verdict["headline"]]
     if verdict["answer"] != "needed":
         said.append("What follows takes the model as true, which they have not shown.")
+        if (chance := verdict.get("chance_of_feedback")) is not None:
+            none = "over 99%" if chance < 0.005 else f"{1 - chance:.0%}"
+            said.append(f"The chance of no feedback at all is {none}.")
+    if fit.summary.get("warnings") and view != "Real":
+        said.append("The fit has warnings: see the view Real.")
     if fit.draws.empty:
         said.append("This is the best fit alone, so it leaves out all doubt about the parameters.")
     elif view in POSTERIOR_VIEWS:
@@ -31,6 +36,6 @@ def caveats(session: Session, view: str) -> list[str]:
             f"has {now['crisis_fraction_lower']:.0%} to {now['crisis_fraction_upper']:.0%} of "
             "households in crisis."
         )
-    if session.asks_for_assumed and not fit.summary["groups"]:
+    if session.asks_for_assumed and not fit.informs_classes:
         said.append("Deciles and shares in crisis are assumptions: the data have no income groups.")
     return said

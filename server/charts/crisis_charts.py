@@ -39,17 +39,16 @@ def raster(recording: Recording, window: int, x_label: str = "") -> Panel:
 
 def by_percentile(in_crisis: Flags) -> Floats:
     """For each step, the share in crisis of each hundredth of the households, or of each one."""
-    households = in_crisis.shape[1]
-    rows = min(households, 100)
-    members = np.eye(rows, dtype=np.float32)[np.arange(households) * rows // households]
-    shares: Floats = in_crisis.astype(np.float32) @ (members / members.sum(axis=0))
+    bounds = np.unique(np.arange(101) * in_crisis.shape[1] // 100)
+    counts = np.add.reduceat(in_crisis.view(np.uint8), bounds[:-1], axis=1, dtype=np.uint8)
+    shares: Floats = counts / np.diff(bounds)
     return shares
 
 
 def consumption(recording: Recording, window: int, baseline: Recording | None = None) -> Panel:
     both = [each.rows(window)[:, columns.CONSUMPTION] for each in (recording, baseline) if each]
     y = log_axis(np.concatenate(both))
-    chart = _series("consumption", "Mean consumption", recording, window, y)
+    chart = series_chart("consumption", "Mean consumption", recording, window, y)
     if baseline is not None:
         chart.line("baseline", baseline.steps(window), both[1], PALE_GREY, 4)
         chart.key("With the policy", style.BLUE, "line")
@@ -60,7 +59,7 @@ def consumption(recording: Recording, window: int, baseline: Recording | None = 
 
 
 def crisis_fraction(recording: Recording, window: int, x_label: str = "Step") -> Panel:
-    chart = _series("fraction", "Households in crisis", recording, window, SHARE_AXIS, x_label)
+    chart = series_chart("fraction", "Households in crisis", recording, window, SHARE_AXIS, x_label)
     mark_global_level(chart)
     fractions = recording.rows(window)[:, columns.CRISIS_FRACTION]
     chart.line("series", recording.steps(window), fractions, style.CRISIS)
@@ -181,7 +180,7 @@ def time_axis(recording: Recording, window: int, label: str = "") -> Axis:
     return Axis(first - 0.5, first + window - 0.5, label, ticks=ticks, show=recording.date)
 
 
-def _series(
+def series_chart(
     name: str, title: str, recording: Recording, window: int, y: Axis, x_label: str = ""
 ) -> Chart:
     chart = Chart(name, title, time_axis(recording, window, x_label), y)

@@ -36,6 +36,7 @@ def history_panels(fit: "Fit", recording: Recording) -> list[Panel]:
         text("numbers", words.setting(fit)) | {"title": fit.settings.title},
         consumption.panel,
         _band("confidence", "Confidence's part of consumption", recording, part),
+        *_further_series(fit, recording),
         table(
             "estimates",
             "What the data taught",
@@ -44,9 +45,7 @@ def history_panels(fit: "Fit", recording: Recording) -> list[Panel]:
         ),
         text(
             "about",
-            fit.summary["verdict"]["text"],
-            "Try a policy on this history in the view Policy. Play and pause it to look ahead "
-            "from an earlier date, in the view Outlook.",
+            " ".join([fit.summary["verdict"]["text"], *fit.summary.get("warnings", ())]),
         ),
     ]
 
@@ -80,10 +79,29 @@ def what_if_panels(
         *([_decile_effects(effects)] if classes else []),
         text(
             "about",
-            f"History's own shocks, replayed with {what_if.description}.",
-            "To keep the answer, give the scenario to rdsge estimate FIT --what-if.",
+            f"History's own shocks, replayed with {what_if.description}. {what_if.note} To keep "
+            "the answer, give the scenario to rdsge estimate FIT --what-if.",
         ),
     ]
+
+
+def _further_series(fit: "Fit", recording: Recording) -> list[Panel]:
+    """Labour, and the first survey, against what the model makes of them."""
+    panels = []
+    for number, (kind, rows) in enumerate(fit.indicators.groupby("kind", sort=False), 1):
+        rows = rows[rows["series"] == (name := rows["series"].iloc[0])]
+        data, model, low, high = values = rows[["data", "model", "lower", "upper"]].to_numpy().T
+        known, steps = values[np.isfinite(values)], np.arange(1, data.size + 1)
+        y = Axis.around(known) if kind == "confidence" else Axis.of_changes(known)
+        title = name if kind == "confidence" else f"{name}, off its trend"
+        chart = _dated_chart(f"series-{number}", title, recording, y)
+        chart.band("band", steps, low, high, PALE_BLUE)
+        chart.line("series", steps, model, style.BLUE)
+        chart.dots("data", steps[seen := np.isfinite(data)], data[seen], style.INK, 2.5)
+        chart.key("Data", style.INK, "dot")
+        chart.key("Model", style.BLUE, "line")
+        panels.append(chart.panel)
+    return panels
 
 
 def _percent(log_change: float) -> str:
@@ -125,8 +143,7 @@ def _levels(recording: Recording, lines: dict[str, ArrayLike]) -> Chart:
 def _band(name: str, title: str, recording: Recording, logs: "pd.DataFrame") -> Panel:
     """`logs` has a median and the two ends of its band, as differences of logarithms."""
     middle, low, high = changes = np.expm1(logs.to_numpy(float).T)
-    reach = 1.1 * max(abs(changes).max(), 1e-3)
-    y = Axis(-reach, reach, show=lambda at: signed_percent(at, "g") if at else "0")
+    y = Axis.of_changes(changes)
     chart, steps = _dated_chart(name, title, recording, y), np.arange(1, middle.size + 1)
     chart.band("band", steps, low, high, PALE_BLUE)
     chart.line("series", steps, middle, style.BLUE)

@@ -70,6 +70,7 @@ def details(economy: Economy, household: int) -> list[Panel]:
         ["Sensitivity θ", f"{own.theta[rank]:.4g}"],
         ["Propensity F", f"{own.propensity[rank]:.4g}"],
         ["Neighbours' mean c", f"{seen:.4g}"],
+        *([name, f"{people.state(name)[rank]:.4g}"] for name in economy.kind.states),
     ]
     watched = people.network.neighbors_of(household)
     listed = watched[:_MOST_NEIGHBOURS_LISTED]

@@ -1,7 +1,7 @@
-"""A forecast: its fans, the chance of a global crisis, and the most likely route to one."""
+"""A forecast, with a policy and without: its fans, its chances and the route to a crisis."""
 
 from decimal import Decimal
-from typing import Any
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -9,37 +9,74 @@ import pandas as pd
 from reflexive_dsge.core.columns import by_decile
 from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.report import style
-from reflexive_dsge.server.charts import Axis, Chart, Panel, numbers, power_of_ten, text
+from reflexive_dsge.server.charts import (
+    Axis,
+    Chart,
+    Panel,
+    numbers,
+    power_of_ten,
+    signed_percent,
+    text,
+)
 from reflexive_dsge.server.charts.crisis_charts import (
     DECILE_AXIS,
     DECILE_MIDDLES,
+    PALE_BLUE,
     SHARE_AXIS,
     log_axis,
     mark_global_level,
 )
+from reflexive_dsge.server.visitor.outlook import Prospects
+from reflexive_dsge.utils.arrays import Floats
 
-_BANDS = {"90%": ("q05", "q95", "#CFE6F5"), "50%": ("q25", "q75", "#8FC6E8")}
+_BANDS = {"90%": ("q05", "q95", PALE_BLUE), "50%": ("q25", "q75", "#8FC6E8")}
+Tile = tuple[str, str, str, str]
 
 
-def panels(ahead: Forecast | None, playing: bool, reason: str = "") -> list[Panel]:
-    if ahead is None:
-        advice = "Press Pause to look ahead from there." if playing else reason
-        return [text("numbers", advice or "Press Look ahead.") | {"title": "No forecast yet"}]
-    summary, fans = ahead.summary, dict(list(ahead.fan.groupby("series")))
-    levels = fans["consumption"][["q05", "q95"]].to_numpy()
-    y = log_axis(levels)
-    if levels.max() < 10 * levels.min():
-        margin = 0.05 * np.ptp(levels) + 1e-4 * levels.max()
-        y = Axis(levels.min() - margin, levels.max() + margin)
-    fraction = _fan("fraction-fan", "Households in crisis", fans["crisis_fraction"], SHARE_AXIS)
-    mark_global_level(fraction)
-    return [
-        _headline(summary),
-        _fan("consumption-fan", "Mean consumption", fans["consumption"], y).panel,
-        fraction.panel,
-        *([] if ahead.route is None else _route(ahead.route, summary["route"]["crisis_step"])),
-        text("about", f"{ahead.basis}.", *summary["notes"]),
+def panels(found: Prospects | None, classes: bool, advice: str) -> list[Panel]:
+    """Without `classes`, nothing is said of deciles or of households in crisis."""
+    if found is None:
+        return [text("numbers", advice) | {"title": "No forecast yet"}]
+    ahead, without = found
+    sides = [ahead, without] if without else [ahead]
+
+    def fans(table: str, series: str) -> list[pd.DataFrame]:
+        tables = (getattr(each, table) for each in sides)
+        return [each[each["series"] == series] for each in tables]
+
+    levels = _extremes(consumption := fans("fan", "consumption"))
+    y = Axis.around(levels) if levels.max() < 10 * levels.min() else log_axis(levels)
+    shown = [
+        _headline(sides, classes),
+        _fan("consumption", "Mean consumption", consumption, y).panel,
     ]
+    notes = [f"{ahead.basis}."]
+    if without:
+        other = "no policy" if ahead.growth is None else "the history as it was"
+        notes.append(f"“Without” has the same luck, and {other}.")
+    if ahead.growth is not None:
+        y = Axis.of_changes(_extremes(growth := fans("growth", "growth")))
+        shown.append(_fan("growth", f"Growth on {ahead.year} before", growth, y).panel)
+        notes.append(
+            f"In a recession, consumption is lower than {ahead.year} before. The parameters are "
+            "those of the whole history, also when you look ahead from an earlier date."
+        )
+    if classes:
+        chart = _fan("fraction", "Households in crisis", fans("fan", "crisis_fraction"), SHARE_AXIS)
+        mark_global_level(chart)
+        shown.append(chart.panel)
+        notes += ahead.summary["notes"]
+        if (routed := _with_route(sides)) is not None:
+            shown += _route(routed, "" if routed is ahead else ", with no policy")
+    return [*shown, text("about", " ".join(notes))]
+
+
+def _extremes(fans: list[pd.DataFrame]) -> Floats:
+    return np.concatenate([each[["q05", "q95"]].to_numpy() for each in fans])
+
+
+def _with_route(sides: list[Forecast]) -> Forecast | None:
+    return next((each for each in sides if each.route is not None), None)
 
 
 def chance(value: float) -> str:
@@ -52,22 +89,44 @@ def chance(value: float) -> str:
     return f"1 in {digits} × {power_of_ten(int(exponent))}"
 
 
-def _headline(summary: dict[str, Any]) -> Panel:
-    p, low, high = (chance(summary[f"crisis_probability{e}"]) for e in ("", "_lower", "_upper"))
-    spread = "exactly" if summary["method"] == "exact" else f"{low} to {high} (95%)"
-    tiles = [("chance", f"A global crisis within {summary['horizon']} steps", p, spread)]
-    if route := summary["route"]:
+def _headline(sides: list[Forecast], classes: bool) -> Panel:
+    """Each number with the policy, and beneath it the same without."""
+    own, *others = (_tiles(each, classes) for each in sides)
+    routed = _with_route(sides) if classes and sides[0].growth is None else None
+    if routed is not None:
+        route = routed.summary["route"]
         order = ", ".join(map(str, route["order_of_falls"]))
+        length, step = f"{route['length']:.2f} s.d.", str(route["crisis_step"])
+        own.append(("length", "Its most likely route takes", length, "of bad luck in all"))
+        own.append(("step", "It arrives in step", step, f"deciles fall: {order}"))
+    panel = numbers(own)
+    for tile, (_, _, value, remark) in zip(panel["tiles"], chain(*others), strict=False):
+        tile["beside"] = f"Without: {value}, {remark}"
+    if routed not in (None, sides[0]):
+        panel["tiles"][-1]["beside"] = panel["tiles"][-2]["beside"] = "This is with no policy."
+    return panel
+
+
+def _tiles(ahead: Forecast, classes: bool) -> list[Tile]:
+    summary, tiles = ahead.summary, []
+
+    def probability(key: str) -> tuple[str, str]:
+        p, low, high = (chance(summary[f"{key}_probability{e}"]) for e in ("", "_lower", "_upper"))
+        return p, "exactly" if summary["method"] == "exact" else f"{low} to {high} (95%)"
+
+    if ahead.growth is not None:
+        end, worst = ahead.growth["date"].iloc[-1], summary["worst_twentieth"]
+        growth, low, high = (signed_percent(summary["growth"][q]) for q in ("median", "q05", "q95"))
+        fall = f"a fall of {abs(worst['fall']):.1%} from a peak"
         tiles += [
-            (
-                "length",
-                "Its most likely route takes",
-                f"{route['length']:.2f} s.d.",
-                "of bad luck in all",
-            ),
-            ("step", "It arrives in step", f"{route['crisis_step']}", f"deciles fall: {order}"),
+            ("growth", f"Growth {ahead.year} to {end}", growth, f"{low} to {high} (90%)"),
+            ("recession", f"A recession by {end}", *probability("recession")),
+            ("worst", f"The worst twentieth, by {end}", signed_percent(worst["change"]), fall),
         ]
-    return numbers(tiles)
+    if classes:
+        label = f"A global crisis within {summary['horizon']} steps"
+        tiles.append(("chance", label, *probability("crisis")))
+    return tiles
 
 
 def _steps_ahead(table: pd.DataFrame, margin: float = 0) -> Axis:
@@ -78,23 +137,28 @@ def _steps_ahead(table: pd.DataFrame, margin: float = 0) -> Axis:
     return Axis(-margin, last + margin, ticks=ticks, show=lambda k: str(table["date"].iloc[int(k)]))
 
 
-def _fan(name: str, title: str, fan: pd.DataFrame, y: Axis) -> Chart:
-    chart, steps = Chart(name, title, _steps_ahead(fan), y), fan["step"].to_numpy()
+def _fan(name: str, title: str, fans: list[pd.DataFrame], y: Axis) -> Chart:
+    fan, *without = fans
+    chart, steps = Chart(f"{name}-fan", title, _steps_ahead(fan), y), fan["step"].to_numpy()
     for band, (low, high, colour) in _BANDS.items():
-        outline = np.r_[fan[low], fan[high].to_numpy()[::-1]]
-        chart.area(band, np.r_[steps, steps[::-1]], outline, colour)
+        chart.band(band, steps, fan[low], fan[high], colour)
         chart.key(band, colour)
+    for other in without:
+        for quantile, width in ("q05", 1), ("median", 4), ("q95", 1):
+            chart.line(f"without-{quantile}", steps, other[quantile], style.GREY, width)
+        chart.key("Without", style.GREY, "line")
     chart.line("median", steps, fan["median"], style.BLUE, 2)
     chart.key("Median", style.BLUE, "line")
     return chart
 
 
-def _route(route: pd.DataFrame, crisis_step: int) -> list[Panel]:
-    route = route[route["step"] <= max(crisis_step + 2, 4)]
+def _route(ahead: Forecast, unless: str) -> list[Panel]:
+    assert ahead.route is not None
+    route = ahead.route[ahead.route["step"] <= max(ahead.summary["route"]["crisis_step"] + 2, 4)]
     steps, blows = route["step"].to_numpy(), route["innovation"].to_numpy()
     x, reach = _steps_ahead(route, 0.5), max(1.25 * abs(blows).max(), 0.1)
     y = Axis(-reach, max(1.25 * blows.max(), 0.2 * reach), "Standard deviations")
-    shocks = Chart("route-shocks", "The mildest shocks that bring it", x, y)
+    shocks = Chart("route-shocks", f"The mildest shocks that bring it{unless}", x, y)
     shocks.boxes("bars", (steps - 0.3, steps + 0.3), (0, blows), style.INK)
 
     falls = Chart("route-deciles", "Who is in crisis on that route", x, DECILE_AXIS, grid=False)

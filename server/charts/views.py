@@ -2,21 +2,22 @@
 
 from collections.abc import Callable
 
-from reflexive_dsge.core.parameters import symbol
 from reflexive_dsge.server.charts import (
     Panel,
     network_charts,
     phase_charts,
     policy_charts,
     real_charts,
+    state_charts,
     text,
 )
 from reflexive_dsge.server.charts import crisis_charts as crises
 from reflexive_dsge.server.charts.caveats import caveats
+from reflexive_dsge.server.visitor.plan import HOUSEHOLD_CLASS
 from reflexive_dsge.server.visitor.recording import SERIES_STEPS
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.sources import FIXED_BY
-from reflexive_dsge.server.visitor.typed import show_value
+from reflexive_dsge.server.visitor.typed import show_value, symbol_of
 from reflexive_dsge.server.visitor.uploads import as_named
 
 WINDOWS = (100, 300, 1000)
@@ -34,7 +35,8 @@ def _crises(session: Session, window: int) -> list[Panel]:
         crises.crisis_fraction(recording, window),
         text(
             "about",
-            "A household is in crisis when it consumes less than its threshold.",
+            "A household is in crisis when it consumes less than its threshold"
+            + ("." if recording.economy.kind.is_paper else ", unless its class has another test."),
             "Those who watch it lose confidence and cut back too, so a crisis can outlive the "
             "shock that began it.",
             _counted(session),
@@ -44,9 +46,10 @@ def _crises(session: Session, window: int) -> list[Panel]:
 
 def _network(session: Session, window: int) -> list[Panel]:
     recording = session.recordings[0]
+    household = min(session.household, recording.economy.population.size - 1)  # some may have left
     return [
-        network_charts.network(recording.economy, session.household),
-        *network_charts.details(recording.economy, session.household),
+        network_charts.network(recording.economy, household),
+        *network_charts.details(recording.economy, household),
         crises.crisis_fraction(recording, window),
         text(
             "about",
@@ -86,9 +89,28 @@ def _compare(session: Session, window: int) -> list[Panel]:
     return [*panels, shocks, text("about", _counted(session))]
 
 
+def _states(session: Session, window: int) -> list[Panel]:
+    recording = session.recordings[0]
+    statistics = recording.statistics()
+    return [
+        panel
+        for name in recording.economy.kind.states
+        for panel in (
+            state_charts.over_time(recording, window, name),
+            state_charts.by_class(statistics, name),
+        )
+    ]
+
+
 def _phases(session: Session, window: int) -> list[Panel]:
     recording = session.recordings[0]
-    society = recording.economy.population.society
+    society, model = recording.economy.population.society, session.run.model
+    if not (model.kind.is_paper and model.is_compiled):
+        reason = (
+            "The phase diagram is a formula for the paper's household and the paper's step. It "
+            f"does not hold for {model.kind.title if model.is_compiled else 'your own model'}."
+        )
+        return [text("phases", reason) | {"title": "No phase diagram"}]
     return phase_charts.panels(session.params, society, recording.statistics())
 
 
@@ -101,7 +123,8 @@ def _policy(session: Session, window: int) -> list[Panel]:
         "No policy acts yet, so the two are alike. Choose one in the settings, and start it."
         if baseline is None
         else f"Both face the very same shocks. {_counted(session, of_policy=True)}",
-        "This is one pair of runs. For intervals, give the scenario to rdsge policy.",
+        "This is one pair of runs."
+        + " For intervals, give the scenario to rdsge policy." * session.repeatable,
     ]
     rasters = [
         crises.raster(each, window) | {"name": f"raster-{side}", "title": title}
@@ -123,7 +146,7 @@ def _real(session: Session, window: int) -> list[Panel]:
     recording, plan = session.recordings[0], session.plan
     society, statistics = recording.economy.population.society, recording.statistics()
     read = [as_named(each, plan.settings) for each in session.run.inputs.understood]
-    if plan.past is None and not plan.settings.skills:
+    if plan.past is None and not (plan.settings.skills or plan.own.model_class):
         params = session.params
         read.insert(
             0,
@@ -147,6 +170,7 @@ def _real(session: Session, window: int) -> list[Panel]:
 VIEWS: dict[str, Callable[[Session, int], list[Panel]]] = {
     "Crises": _crises,
     "Network": _network,
+    "States": _states,
     "Distribution": _distribution,
     "Compare": _compare,
     "Phases": _phases,
@@ -157,20 +181,31 @@ VIEWS: dict[str, Callable[[Session, int], list[Panel]]] = {
 
 def caption(session: Session, view: str) -> str:
     """What a saved picture says of its run."""
-    about = f"{session.params.households:,} households, seed {session.seed}"
-    about = ", ".join(filter(None, [session.plan.settings.title, about]))
+    plan = session.plan
+    model, household = plan.own.model_class, plan.settings.household
+    parts = [
+        plan.settings.title or (model and model.__name__),
+        household.name != "paper" and household,
+    ]
+    parts += [f"{session.params.households:,} households", f"seed {session.seed}"]
+    about = ", ".join(map(str, filter(None, parts)))
     return " ".join([f"{about}.", *caveats(session, view)])
 
 
 def society_names(session: Session) -> list[str]:
     name = session.contrast[0]
     names = []
+    if name in session.plan.household_values:
+        values = session.plan.household_values[name], session.contrast[1]
+        label = "Household" if name == HOUSEHOLD_CLASS else name.partition(".")[2]
+        first, second = (f"{label}: {show_value(value)}" for value in values)
+        return [first, f"{second}, again" if first == second else second]
     for order, recording in zip(("First", "Second"), session.recordings, strict=True):
         value = getattr(recording.economy.params, name)
         kind = f"{order} society"
         if name == "mixing" and (session.params.mixing < 1) != (session.contrast[1] < 1):
             kind = "Segregated" if value < 1 else "Mixed"
-        names.append(f"{kind}, {symbol(name) or name} = {show_value(value)[:24] or 'none'}")
+        names.append(f"{kind}, {symbol_of(name) or name} = {show_value(value)[:24] or 'none'}")
     if session.plan.settings.network and name in FIXED_BY["network"]:
         names[0] = "Your network"
     return names

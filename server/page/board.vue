@@ -41,6 +41,7 @@
         <div v-else-if="panel.kind === 'numbers'" class="rd-tiles">
           <div v-for="tile in panel.tiles" :key="tile.name" :data-number="tile.name">
             <small>{{ tile.label }}</small><b>{{ tile.value }}</b><small>{{ tile.remark }}</small>
+            <small v-if="tile.beside" class="rd-beside">{{ tile.beside }}</small>
           </div>
         </div>
 

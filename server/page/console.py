@@ -4,23 +4,24 @@ import base64
 import time
 from typing import Any
 
-from reflexive_dsge.core.parameters import Parameters, symbol
+from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.presets import PRESETS
 from reflexive_dsge.server.charts import fit_charts, outlook_charts, pictures
 from reflexive_dsge.server.charts.caveats import POSTERIOR_VIEWS
 from reflexive_dsge.server.charts.network_charts import household_near
 from reflexive_dsge.server.charts.views import VIEWS, WINDOWS, caption
 from reflexive_dsge.server.page import forms
-from reflexive_dsge.server.page.fields import field_groups
+from reflexive_dsge.server.page.fields import field_groups, household_group
 from reflexive_dsge.server.page.notices import notices
 from reflexive_dsge.server.page.widgets import still_frame
 from reflexive_dsge.server.visitor import downloads, links, real
 from reflexive_dsge.server.visitor.kept import Counterfactual
 from reflexive_dsge.server.visitor.outlook import Outlook
 from reflexive_dsge.server.visitor.pace import FRAME_SECONDS, SPEEDS, Crowd, Pace
+from reflexive_dsge.server.visitor.plan import HOUSEHOLD_CLASS
 from reflexive_dsge.server.visitor.recording import SERIES_STEPS
-from reflexive_dsge.server.visitor.session import CONTRASTS, TIME_LIMIT, Session
-from reflexive_dsge.server.visitor.typed import choices, show_value
+from reflexive_dsge.server.visitor.session import TIME_LIMIT, Session
+from reflexive_dsge.server.visitor.typed import choices, show_value, symbol_of
 from reflexive_dsge.server.visitor.uploads import LARGEST_FILE
 from reflexive_dsge.server.web.cancellation import Cancellation
 from reflexive_dsge.store.settings import INPUT_FILES
@@ -69,7 +70,7 @@ class Console:
             case _:
                 self._do(list(action))
         if self.view not in self._tabs():
-            self.view = "Real"
+            self.view = "Crises" if self.session.shows_classes else "Real"
         if self.view == "Outlook" and not self.playing:
             self.outlook.update()
         elif self.view == "Policy":
@@ -102,7 +103,11 @@ class Console:
                 self.window = window
             case ["parameter", str(name), str(typed)] if name in Parameters.model_fields:
                 session.set_parameter(name, typed)
-            case ["contrast", str()] | ["contrast", str(), str()] if action[1] in CONTRASTS:
+            case ["parameter", str(name), str(typed)] if name in session.plan.household_values:
+                session.set_household(name, typed)
+            case ["contrast", str()] | ["contrast", str(), str()] if (
+                action[1] in session.plan.contrasts
+            ):
                 session.set_contrast(*action[1:])
             case ["preset", str(name)] if name in PRESETS:
                 session.set_preset(name)
@@ -181,7 +186,7 @@ class Console:
         return self._shell
 
     def toolbar(self) -> dict[str, Any]:
-        recording = self.session.recordings[0]
+        plan, recording = self.session.plan, self.session.recordings[0]
         return {
             "views": self._tabs(),
             "view": self.view,
@@ -191,7 +196,8 @@ class Console:
             "windows": WINDOWS,
             "window": self.window,
             "clock": ["Date" if recording.dates else "Step", recording.date(recording.time)],
-            "title": self.session.plan.settings.title,
+            "title": plan.settings.title
+            or (plan.own.model_class and plan.own.model_class.__name__),
             "usual_hit": f"{self.session.usual_hit:.2g}",
             "error": self.session.errors.get("shock"),
             "answered": self._answered,
@@ -208,10 +214,14 @@ class Console:
             "forms": self._forms(),
             "presets": {name: each.description for name, each in PRESETS.items()},
             "preset": session.preset or "",
-            "groups": field_groups(session.params),
-            "contrasts": {name: f"{symbol(name)}  {name}".strip() for name in CONTRASTS},
+            "groups": [household_group(session.plan), *field_groups(session.params)],
+            "contrasts": {
+                name: f"{symbol_of(name)}  {name}".strip() for name in session.plan.contrasts
+            },
             "contrast": contrast,
-            "contrast_choices": choices(contrast),
+            "contrast_choices": list(session.plan.own.households)
+            if contrast == HOUSEHOLD_CLASS
+            else choices(contrast),
             "texts": {
                 "seed": str(session.seed),
                 "household": str(session.household),
@@ -225,14 +235,17 @@ class Console:
         return self._controls
 
     def _tabs(self) -> list[str]:
-        return [view for view in TABS if self.session.shows_classes or view in POSTERIOR_VIEWS]
+        offered = TABS if self.session.shows_classes else POSTERIOR_VIEWS
+        has_states = self.session.run.model.kind.states
+        return [view for view in TABS if view in offered and (view != "States" or has_states)]
 
     def _panels(self) -> list[dict[str, Any]]:
         session = self.session
         fit, recording = session.plan.fit, session.recordings[0]
         if self.view == "Outlook":
-            reason = session.errors.get("outlook", "")
-            return outlook_charts.panels(self.outlook.result, self.playing, reason)
+            advice = session.errors.get("outlook", "Press Look ahead.")
+            advice = "Press Pause to look ahead from there." if self.playing else advice
+            return outlook_charts.panels(self.outlook.result, session.shows_classes, advice)
         if fit is not None and self.view == "Real":
             return fit_charts.history_panels(fit, recording)
         if fit is not None and self.view == "Policy":

@@ -90,7 +90,7 @@
       <p class="rd-remark">{{ group.remark }}</p>
       <div v-for="field in group.fields" :key="field.name" class="rd-field" :data-field="field.name">
         <div class="rd-row">
-          <span class="rd-name"><var v-if="field.symbol">{{ field.symbol }}<sub>{{ field.index }}</sub></var>{{ field.name }}</span>
+          <span class="rd-name"><var v-if="field.symbol">{{ field.symbol }}<sub>{{ field.index }}</sub></var>{{ field.label || field.name }}</span>
           <input v-if="field.slider" type="range" v-bind="field.slider" :aria-label="field.name + ' slider'"
             :value="slid(field)" @input="slide(field, $event)" @change="send(field)">
           <select v-if="field.choices" :aria-label="field.name" v-model="texts[field.name]" @change="send(field)">

@@ -4,10 +4,10 @@ from typing import Any
 
 import solara
 
-from reflexive_dsge.core.parameters import Parameters
+from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.server.page.console import Console
 from reflexive_dsge.server.page.widgets import Board, Controls, Shell, Toolbar, stylesheet
-from reflexive_dsge.server.visitor.real import plan_from
+from reflexive_dsge.server.visitor.opening import plan_from
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.web.privacy import silence_solara
 from reflexive_dsge.utils.errors import InputError
@@ -16,18 +16,27 @@ silence_solara()
 
 
 @solara.component
-def Dashboard(params: Parameters | None = None, seed: int | None = 1, start: Any = None) -> None:
-    """The whole page, with an economy of its own. In Jupyter, end a cell with `rd.Dashboard()`.
+def Dashboard(
+    params: Any = None, seed: int | None = 1, start: Any = None, household_class: Any = None
+) -> None:
+    """The whole page, with a Mesa model of its own. In Jupyter, end a cell with `rd.Dashboard()`.
 
-    `start` is a fit, a run, or the folder of either, to show in place of `params` and `seed`.
+    Args:
+        params: `Parameters`; or your own subclass of `ReflexiveEconomy`, which the page builds for
+            each new run; or a model, of which it steps a copy.
+        seed: Of the first run.
+        start: A fit, a run, or the folder of either, to show in place of `params` and `seed`.
+        household_class: As in `simulate`. Your own class joins those that a visitor can choose.
     """
     if start is not None and (params is not None or seed != 1):
         raise InputError("start already fixes the parameters and the seed. Leave those out.")
 
     def begin() -> Console:
-        return Console(Session(params, seed, None if start is None else plan_from(start)))
+        layer = {} if seed == 1 else {"seed": resolve_seed(seed)}
+        layer |= {} if household_class is None else {"household_class": household_class}
+        return Console(Session(plan=plan_from(params if start is None else start, layer)))
 
-    console = solara.use_memo(begin, [params, seed, start])
+    console = solara.use_memo(begin, [params, seed, start, household_class])
     sheets = solara.use_memo(lambda: [stylesheet("board.css"), stylesheet("page.css")], [])
     _, redraw = solara.use_state(0)
 

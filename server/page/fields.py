@@ -1,9 +1,13 @@
 """The parameters' controls, as controls.vue draws them."""
 
+import math
 import re
 from typing import Any
 
+from reflexive_dsge.core.declarations import Setting, declared
 from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters, is_extension, symbol
+from reflexive_dsge.server.visitor.own_code import agent_class
+from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.typed import choices, show_value
 
 # Least, most and step. They cover what is worth seeing; the box beside takes any legal value.
@@ -27,6 +31,7 @@ _LOGARITHMIC = {"nu_min", "mixing"}
 _FOREMOST = {"sigma", "c0", "theta", "beta1", "beta2"}
 
 _LIVE, _REBUILD = "These act on the running economy.", "These draw a new society and start again."
+_ANEW = "These start a new economy."
 _GROUPS = (
     ("Shocks and confidence", _LIVE, True),
     ("Society", _REBUILD, True),
@@ -47,6 +52,20 @@ def field_groups(params: Parameters) -> list[dict[str, Any]]:
         place = 0 if name in _FOREMOST else 3 + rebuilds if is_extension(name) else 2 - rebuilds
         groups[place]["fields"].append(_field(name, getattr(params, name)))
     return groups
+
+
+def household_group(plan: Plan) -> dict[str, Any]:
+    """The choice of a class, and a control for each of its settings."""
+    cls, values = agent_class(plan.settings.household), plan.household_values
+    fields = [{"name": name, "text": show_value(value)} for name, value in values.items()]
+    about = (vars(cls).get("__doc__") or "").strip().partition("\n")[0]
+    fields[0] |= {"label": "class", "choices": list(plan.own.households), "meaning": about}
+    for field, setting in zip(fields[1:], declared(cls, Setting).values(), strict=True):
+        field["label"] = setting.name
+        if math.isfinite(span := setting.most - setting.least) and span:
+            field["slider"] = {"min": setting.least, "max": setting.most, "step": span / 100}
+    remark = "These replay the run, with the same shocks." if plan.past is None else _ANEW
+    return {"title": "Household", "remark": remark, "open": True, "fields": fields}
 
 
 def _field(name: str, value: Any) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def _dated(session: Session, measure: Any) -> str:
 
 def fit_forms(session: Session) -> list[Form]:
     fit = session.plan.fit
-    if fit is None or fit.summary["groups"]:
+    if fit is None or fit.informs_classes:
         return []
     asked = session.asks_for_assumed or ""
     field = _field("assumed", "Show what is assumed", asked, switch=True, action=["assumed"])

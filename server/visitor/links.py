@@ -2,7 +2,8 @@
 
     seed=7&sigma=0.8&steps=1200&background=shock~start:1001~size:-3&view=Compare
 
-Its keys are those of a scenario file, with `from_crisis`, `contrast`, `past` and the page's own.
+Its keys are those of a scenario file, with `from_crisis`, `contrast`, `past`, `model` and the
+page's own. A model or a household is only named: the server must have been started with its code.
 """
 
 from collections.abc import Iterable
@@ -32,7 +33,7 @@ _SWITCHES = {
     "from_crisis",
     *(each.name for each in OPTIONS if not each.metadata["metavar"]),
 }
-_TEXTS = {"title", *(each.name for each in OPTIONS)}
+_TEXTS = {"title", "model", "household_class", *(each.name for each in OPTIONS)}
 
 
 def write_link(plan: Plan, page: dict[str, Any]) -> str:
@@ -43,9 +44,12 @@ def write_link(plan: Plan, page: dict[str, Any]) -> str:
         values = {"seed": plan.seed, **settings.params.model_dump(exclude_defaults=True)}
         values |= {name: getattr(settings, name) for name in _OF_THE_RUN}
         values |= asdict(settings.reading)
+        if settings.household.name != "paper":
+            values |= plan.household_values
         for name in INPUT_FILES:
             if path := getattr(settings, name):
                 values[name] = uploads.key_of(path) or _SERVED
+    values["model"] = plan.own.model_class and plan.own.model_class.__name__
     if plan.chosen_contrast:
         values["contrast"] = ":".join(map(_text, plan.chosen_contrast))
     pairs = [(k, _text(v)) for k, v in (values | page).items() if v is not None and v is not False]
@@ -70,7 +74,12 @@ def read_link(link: str, opening: Plan) -> tuple[Plan, dict[str, Any]]:
     contrast, past = values.pop("contrast", None), values.pop("past", None)
     # Unlike a file's, a link's last step may lie within the burn-in.
     steps = whole_number("steps", values.pop("steps"), least=1) if "steps" in values else None
-    plan = Plan.from_layers(values, chosen_contrast=contrast, surveys=opening.surveys)
+    served = opening.own.model_class and opening.own.model_class.__name__
+    if (model := values.pop("model", served)) != served:
+        raise InputError(f"It needs the model {model!r}, which this server was not started with.")
+    settings = [key for key in values if key.startswith("household.")]
+    values["household"] = {key.partition(".")[2]: values.pop(key) for key in settings}
+    plan = replace(opening.read(values), chosen_contrast=contrast)
     if past is not None:
         done = {name: getattr(plan.settings, name) for name in ("background", "policy")}
         plan = replace(plan, settings=replace(opening.settings, **done), past=past)

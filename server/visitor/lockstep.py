@@ -1,10 +1,11 @@
-"""A plan being played: a visitor's economy beside those that it is compared with."""
+"""A plan being played: a visitor's Mesa model beside those that it is compared with."""
 
 import math
-import time
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from reflexive_dsge.core.parameters import symbol
+from reflexive_dsge.server.visitor.own_code import blaming_own_code, compiled_kind
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.recording import Event, Recording
 from reflexive_dsge.server.visitor.typed import show_value
@@ -20,21 +21,33 @@ class Lockstep:
     """All that is done to the economies is an intervention, so `simulate` can do the very same."""
 
     def __init__(self, plan: Plan) -> None:
-        plan, self.inputs, *economies = plan.begin()
+        plan, self.inputs, self.model, second = plan.begin()
         dates = () if plan.fit is None else plan.fit.data.dates
-        self.recordings = [Recording(each, dates) for each in economies]
+        self.recordings = [Recording(each, dates) for each in (self.model, second)]
         """The visitor's own society, and the second one of Compare."""
         self.baseline: Recording | None = None
         """The visitor's own without the policy, if there is one."""
         self.first_step, self.trouble = self.time, ""
-        self._inherited = list(economies[0].interventions)
-        series = economies[0].shocks.series
-        self.last_step = math.inf if series is None else series.size
+        kind = None if self.model.is_compiled else compiled_kind(plan.settings.household)
+        self.why_not_compiled = kind if isinstance(kind, str) else ""
+        self._armed: list[TimedIntervention] = []
         self.follow(plan)
 
     @property
     def time(self) -> int:
         return self.recordings[0].time
+
+    @property
+    def last_step(self) -> float:
+        """Where a given series of shocks ends, or where the model has stopped itself."""
+        if self.recordings[0].has_stopped:
+            return self.time
+        series = self.model.economy.shocks.series
+        return math.inf if series is None else series.size
+
+    @property
+    def with_and_without(self) -> list[Recording]:
+        return [self.recordings[0], *filter(None, [self.baseline])]
 
     def follow(self, plan: Plan) -> None:
         """Go on under a plan that differs from the present one only in the future."""
@@ -59,24 +72,23 @@ class Lockstep:
                 if clock.timing is old:
                     clock.timing = new
 
-    def advance(
-        self, steps: float, seconds: float = math.inf, stop: Callable[[], bool] = lambda: False
-    ) -> None:
-        """Take so many steps, or fewer if the time or the given shocks run out."""
-        plan, until = self.plan, time.perf_counter() + seconds
-        goal = min(self.time + steps, self.last_step)
-        starts = {each.start for each in plan.settings.interventions()}
-        while (now := self.time) < goal and not self.trouble:
-            stops = [step for start in starts for step in (start - 1, start) if step > now]
-            count = int(min(goal, now + _STEPS_AT_ONCE, *stops)) - now
+    def advance(self, steps: float, give_up: Callable[[], bool] = lambda: False) -> bool:
+        """Take so many steps, or as many as are left. Returns False if it gave up before."""
+        starts = {each.start for each in self.plan.settings.interventions()}
+        while (steps := min(steps, self.last_step - self.time)) > 0 and not self.trouble:
+            now, quick = self.time, all(each.is_compiled for each, _ in self._sides)
+            stops = [step - now for start in starts for step in (start - 1, start) if step > now]
+            count = int(min(steps, _STEPS_AT_ONCE if quick else 1, *stops))
             try:
-                for recording, _ in self._sides:
-                    recording.advance(count)
+                with blaming_own_code("The step failed.") if not quick else nullcontext():
+                    for recording, _ in self._sides:
+                        recording.advance(count)
             except InputError as error:
                 self.trouble = f"The run cannot go on. {error} Then press Reset."
             self._arm()
-            if time.perf_counter() > until or stop():
-                break
+            if (steps := steps - count) and give_up():
+                return False
+        return True
 
     def _fresh_counts(self) -> set[int]:
         """The steps in which the averages of all start again, so that they cover the same steps."""
@@ -86,9 +98,14 @@ class Lockstep:
         return afresh
 
     def _arm(self) -> None:
+        """Hand each economy the plan's interventions that are due. Its own ones stay."""
+        armed, self._armed = self._armed, []
+        ours = set(map(id, armed))
         for recording, plan in self._sides:
-            due = (each for each in plan.settings.interventions() if _matters(each, self.time + 1))
-            recording.economy.interventions = [*self._inherited, *due]
+            due = [each for each in plan.settings.interventions() if _matters(each, self.time + 1)]
+            own = [each for each in recording.economy.interventions if id(each) not in ours]
+            recording.economy.interventions = own + due
+            self._armed += due
 
 
 def _matters(measure: TimedIntervention, step: int) -> bool:

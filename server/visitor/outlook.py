@@ -3,29 +3,41 @@
 import warnings
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.forecasting.forecast import HORIZON, forecast
 from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.forecasting.schedule import follows_a_schedule
+from reflexive_dsge.forecasting.starts import FitAt
 from reflexive_dsge.server.visitor.kept import KeptResult
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.typed import read_value
 from reflexive_dsge.simulation.economy import Economy
 from reflexive_dsge.simulation.interventions.kinds import Change
+from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import whole_number
 
 FUTURES, FUTURES_ONE_BY_ONE = 2000, 400
-"""By default. With a trigger, mobility or class shocks, each takes several times as long."""
+"""By default. With mobility or class shocks, each takes several times as long."""
 MOST = {"horizon": 100, "futures": 20_000}
 _ONLY_COUNTED = (
     "With a trigger, mobility or class shocks, the search for a route is too slow for this page. "
     "Give the settings to rdsge run, and its folder to rdsge forecast."
 )
+_IN_PYTHON = (
+    "Your model's own step or households run in Python, and a forecast would leave them out. To "
+    "look ahead with them, step model.branch(seed) for many seeds."
+)
 
 
-class Outlook(KeptResult[Forecast]):
+class Prospects(NamedTuple):
+    ahead: Forecast
+    without: Forecast | None = None
+    """With the same luck, had the visitor started no policy or left the fit alone."""
+
+
+class Outlook(KeptResult[Prospects]):
     control = "outlook"
     too_slow = (
         "These futures were still running after {:g} seconds. Ask for fewer or shorter ones, or "
@@ -39,7 +51,8 @@ class Outlook(KeptResult[Forecast]):
 
     @property
     def sizes(self) -> dict[str, int]:
-        futures = FUTURES if _is_quick(self._start()) else FUTURES_ONE_BY_ONE
+        """A policy has no say in them, or one that does nothing would alter the numbers."""
+        futures = FUTURES if self._starts()[-1][1] else FUTURES_ONE_BY_ONE
         return {"horizon": HORIZON, "futures": futures} | self.chosen
 
     def resize(self, typed: Mapping[str, Any]) -> None:
@@ -55,34 +68,43 @@ class Outlook(KeptResult[Forecast]):
         _compile()
         super().update()
 
-    def _work_out(self) -> Forecast:
+    def _work_out(self) -> Prospects:
+        if not self._session.run.model.is_compiled:
+            raise InputError(_IN_PYTHON)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A few futures carry")  # it is among the notes too
-            return self._forecast(self._start(), **self.sizes)
+            return Prospects(*(self._forecast(*each) for each in self._starts()))
 
-    def _forecast(self, start: Any, horizon: int, futures: int) -> Forecast:
-        quick = _is_quick(start)
-        method = "auto" if quick else "counting"
-        ahead = forecast(start, horizon, self._session.seed, futures=futures, method=method)
-        ahead.summary["notes"] += [] if quick else [_ONLY_COUNTED]
+    def _forecast(self, start: FitAt | Economy, is_quick: bool) -> Forecast:
+        session, sizes = self._session, self.sizes
+        method = "auto" if is_quick and session.shows_classes else "counting"
+        ahead = forecast(
+            start, sizes["horizon"], session.seed, futures=sizes["futures"], method=method
+        )
+        ahead.summary["notes"] += [] if is_quick else [_ONLY_COUNTED]
         return ahead
 
-    def _start(self) -> Any:
-        """A history to which nothing was done is forecast across its posterior."""
+    def _starts(self) -> list[tuple[FitAt | Economy, bool]]:
+        """The run as it is, and then without its policy; each with whether its futures are quick.
+
+        A fit is always forecast over its posterior, and is compared with its history as it was.
+        """
         session, plan = self._session, self._session.plan
-        if plan.fit is not None and session.at_end and not plan.settings.interventions():
-            return plan.fit
-        economy = session.recordings[0].economy.copy()
-        economy.set_parameters(session.params)
-        economy.interventions = [m for m in economy.interventions if not isinstance(m, Change)]
-        return economy
+        own = session.recordings[0].economy
+        if plan.fit is not None:
+            done, as_it_was = plan.settings.interventions(), FitAt(plan.fit, session.time)
+            changed = FitAt(plan.fit, session.time, done), follows_a_schedule(own)
+            return [changed, (as_it_was, True)] if done else [(as_it_was, True)]
+        economies = [each.economy.copy() for each in session.run.with_and_without]
+        for economy in economies:
+            # A change that is due takes effect at once, since futures with one to come are slow.
+            economy.set_parameters(session.params)
+            economy.interventions = [m for m in economy.interventions if not isinstance(m, Change)]
+        return [(each, follows_a_schedule(each)) for each in economies]
 
     def _question(self) -> tuple[Any, ...]:
-        return self._session.plan, self._session.time, self.chosen
-
-
-def _is_quick(start: Any) -> bool:
-    return not isinstance(start, Economy) or follows_a_schedule(start)
+        session = self._session
+        return session.plan, session.time, session.shows_classes, self.chosen
 
 
 @cache

@@ -1,7 +1,6 @@
-"""Real economies: a country's survey, a visitor's own files, a stored run or a fit."""
+"""Real economies: a country's survey, or a visitor's own files."""
 
 import json
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -14,10 +13,8 @@ from reflexive_dsge.files.options import OPTIONS, InputOptions
 from reflexive_dsge.server.visitor.plan import Plan
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.sources import inputs_for, without
-from reflexive_dsge.server.visitor.typed import LAW_OPTIONS, check_size, read_value
+from reflexive_dsge.server.visitor.typed import LAW_OPTIONS, read_value
 from reflexive_dsge.server.visitor.uploads import Arrival
-from reflexive_dsge.simulation.start import Resumable
-from reflexive_dsge.store import runs
 from reflexive_dsge.store.settings import INPUT_FILES, Settings, read_layer
 from reflexive_dsge.surveys.cache import table_path
 from reflexive_dsge.surveys.country import country_parameters
@@ -25,34 +22,7 @@ from reflexive_dsge.surveys.gdp import describe_basis
 from reflexive_dsge.surveys.reading import read_surveys
 from reflexive_dsge.utils.errors import InputError
 
-_MOST_REPLAYED = 10**9
-"""Household-steps, which take a few seconds."""
 _EXPONENTIAL_GINI = 0.5
-
-
-def plan_from(start: Any) -> Plan:
-    """The plan that shows a fit, a run, or the folder of either."""
-    if isinstance(start, Plan):
-        return start
-    if isinstance(start, str | os.PathLike):
-        start = _stored_in(Path(start))
-    if hasattr(start, "replay"):
-        return Plan(replace(start.settings, params=check_size(start.params)), past=start)
-    if not isinstance(start, Resumable):
-        raise InputError(f"start is a {type(start).__name__}. Give a fit, a run, or its folder.")
-    if isinstance(start, runs.StoredRun) and start.repeats:
-        plan = Plan.from_layers(read_layer(start.folder / runs.SETTINGS))
-        if start.summary["steps"] * plan.settings.params.households <= _MOST_REPLAYED:
-            return plan.with_settings(steps=start.summary["steps"])
-    economy = start.final_economy()
-    title = f"Going on from step {economy.time:,} of a run"
-    return Plan(Settings(check_size(economy.params), seed=economy.seed, title=title), past=start)
-
-
-def _stored_in(folder: Path) -> Any:
-    from reflexive_dsge.estimation.folder import PROBLEM, load_fit
-
-    return load_fit(folder) if (folder / PROBLEM).is_file() else runs.load_run(folder)
 
 
 @dataclass(frozen=True)
@@ -180,8 +150,7 @@ class OwnFiles:
             if (uploaded := getattr(self.settings, kind)) is None:
                 raise InputError(f"{path.name} names a file of {kind}. Upload that one first.")
             layer[kind] = uploaded
-        self._session.load(Plan.from_layers(layer, surveys=self._session.plan.surveys))
-        self._session.runs += 1
+        self._session.load(self._session.plan.read(layer), as_new_run=True)
         self._waiting = None
 
 

@@ -1,5 +1,7 @@
 """All that a visitor can do to their economies. It knows nothing of browsers."""
 
+import math
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,21 +11,24 @@ from reflexive_dsge.core.parameters import SOCIETY_PARAMETERS, Parameters, check
 from reflexive_dsge.core.presets import PRESETS, preset
 from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.server.visitor.lockstep import Lockstep
-from reflexive_dsge.server.visitor.plan import CONTRASTS, Contrast, Plan
+from reflexive_dsge.server.visitor.opening import plan_from
+from reflexive_dsge.server.visitor.plan import Contrast, Plan
 from reflexive_dsge.server.visitor.recording import Recording
 from reflexive_dsge.server.visitor.sources import FIXED_BY, refuse_fixed, without
 from reflexive_dsge.server.visitor.typed import read_value, with_value
 from reflexive_dsge.server.visitor.uploads import as_named
 from reflexive_dsge.simulation.interventions.kinds import ForcedShock
 from reflexive_dsge.simulation.interventions.tables import from_table
-from reflexive_dsge.store.settings import INPUT_FILES, Settings
+from reflexive_dsge.store.settings import INPUT_FILES
 from reflexive_dsge.utils.deadline import deadline
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import real_number, whole_number
 
-__all__ = ["CONTRASTS", "Contrast", "Session"]
+__all__ = ["Contrast", "Session"]
 
 OPENING_STEPS = 1000
+_OPENING_IN_PYTHON = 100_000
+"""Household-steps, of a model that is not compiled."""
 LARGEST_HIT = 20.0
 TIME_LIMIT = 20.0
 """Seconds to wait for a new network, or a replay. Size does not tell how long they take."""
@@ -44,7 +49,7 @@ class Session:
     ) -> None:
         self.errors: dict[str, str] = {}
         """By the name of the control at fault."""
-        self.opening = plan or Plan(Settings(check_parameters(params), seed=resolve_seed(seed)))
+        self.opening = plan or plan_from(check_parameters(params), {"seed": resolve_seed(seed)})
         self.is_cancelled: Callable[[], bool] = lambda: False
         """Whether the visitor has given up waiting for the present action."""
         self.runs = 0
@@ -93,7 +98,9 @@ class Session:
     @property
     def repeatable(self) -> bool:
         """Whether a file of settings can give this run."""
-        return self.plan.past is None
+        return (
+            self.plan.past is None and self.run.model.is_compiled and not self.plan.own.model_class
+        )
 
     @property
     def at_end(self) -> bool:
@@ -108,7 +115,7 @@ class Session:
     @property
     def shows_classes(self) -> bool:
         fit = self.plan.fit
-        return fit is None or bool(fit.summary["groups"]) or self.asks_for_assumed
+        return fit is None or fit.informs_classes or self.asks_for_assumed
 
     @property
     def left_behind(self) -> Plan | None:
@@ -119,31 +126,37 @@ class Session:
         """What the visitor chose, before any file or country overruled it."""
         return self._own_values[name]
 
-    def advance(self, steps: int, seconds: float = float("inf")) -> None:
+    def advance(self, steps: int, seconds: float = math.inf) -> None:
         """Take so many steps, or fewer if the time runs out."""
-        self.run.advance(steps, seconds)
+        self.run.advance(steps, self._after(seconds))
 
     def open(self, plan: Plan, step: int | None = None) -> None:
         """Play a plan from its start to `step`: by default its own, or the end of its shocks."""
         run = Lockstep(plan)
-        usual = run.first_step + OPENING_STEPS if run.last_step == float("inf") else run.last_step
+        steps, households = OPENING_STEPS, run.plan.settings.params.households
+        if not run.model.is_compiled:
+            steps = min(steps, _OPENING_IN_PYTHON // households)
+        usual = run.first_step + steps if run.last_step == math.inf else run.last_step
         goal = max(min(step or plan.settings.steps or usual, run.last_step), run.first_step + 1)
         run.advance(1)  # off the clock, since a first step may have to be compiled
-        run.advance(goal - run.time, TIME_LIMIT, self.is_cancelled)
+        finished = run.advance(goal - run.time, self._after(TIME_LIMIT))
         if self.is_cancelled():
             raise TimeoutError
         if run.trouble:
             raise InputError(run.trouble)
-        self.run, self.household = run, run.plan.settings.params.households // 2
-        if run.time < goal:
+        self.run, self.household = run, households // 2
+        if not finished:
             self.errors["page"] = (
                 f"Replaying was given up after {TIME_LIMIT:g} seconds, at step {run.time:,} of "
                 f"{goal:,}. Press Play to go on: the later hits and changes are still to come."
             )
 
-    def load(self, plan: Plan) -> None:
+    def load(self, plan: Plan, as_new_run: bool = False) -> None:
         """Open a plan that comes whole: from the command line, a link or a file of settings."""
-        self.open(plan)
+        if as_new_run:
+            self._replace_run(plan)
+        else:
+            self.open(plan)
         settings = plan.settings
         if not (settings.skills or settings.network):
             self._note_own("households", "degree")
@@ -181,17 +194,35 @@ class Session:
                 step = self._next_step()
                 self._follow(self.plan.with_change(step, name, getattr(params, name)), step)
 
+    def set_household(self, name: str, typed: Any) -> None:
+        """Replay the run with another class of household, or another value of a setting."""
+        with self.attempt(name):
+            plan = self.plan.with_household(name, read_value(name, typed))
+            if plan.household_values == self.plan.household_values:
+                return
+            if plan.contrast[0] not in plan.contrasts:
+                plan = replace(plan, chosen_contrast=None)
+            if plan.past is None:
+                self.open(plan, self.time)
+            else:
+                self.start_again(plan)
+
     def set_contrast(self, name: str, typed: Any = None) -> None:
         """Replay with a second society that differs in `name`; by default, not yet at all."""
         with self.attempt("contrast"):
-            value = getattr(self.params, name, None) if typed is None else read_value(name, typed)
-            chosen = None if name == "mixing" and typed is None else (name, value)
+            present = dict(self.params) | self.plan.household_values
+            value = present.get(name) if typed is None else read_value(name, typed)
+            chosen: Contrast | None = name, value
+            if typed is None and name == replace(self.plan, chosen_contrast=None).contrast[0]:
+                chosen = None
             self.open(replace(self.plan, chosen_contrast=chosen), self.time)
 
     def set_preset(self, name: str) -> None:
         with self.attempt("preset"):
             drawn = without(self.plan.settings, *INPUT_FILES)
             plan = replace(self.plan, settings=drawn, chosen_contrast=None)
+            if self.contrast[0] in plan.household_values:
+                plan = replace(plan, chosen_contrast=self.contrast)
             self.start_again(plan, params=preset(name), title=None)
             self._note_own(*_SET_BY_DATA)
 
@@ -267,7 +298,9 @@ class Session:
         """Choose the household whose details are shown."""
         with self.attempt("household"):
             number = read_value("household", typed)
-            self.household = whole_number("household", number, most=self.params.households - 1)
+            self.household = whole_number(
+                "household", number, most=self.run.model.economy.population.size - 1
+            )
 
     @contextmanager
     def attempt(self, control: str, too_slow: str = _UNSETTLED) -> Iterator[None]:
@@ -282,12 +315,17 @@ class Session:
         except InputError as error:
             self.errors = {control: as_named(str(error), self.opening.settings)}
 
+    def _after(self, seconds: float) -> Callable[[], bool]:
+        """A test of whether so long has passed from now, or the visitor has cancelled."""
+        end = time.perf_counter() + seconds
+        return lambda: time.perf_counter() > end or self.is_cancelled()
+
     def _replace_run(self, plan: Plan) -> None:
-        old = self.plan
+        old, step = self.plan, self.time
         self.open(plan)
         self.runs += 1
         if old.past is not None:
-            self._last_past = old
+            self._last_past = old.with_settings(steps=step)
 
     def _note_own(self, *names: str) -> None:
         params = self.plan.settings.params

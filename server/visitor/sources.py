@@ -33,15 +33,17 @@ class Inputs:
     warnings: tuple[str, ...] = ()
 
 
-def inputs_for(settings: Settings) -> Inputs:
+def inputs_for(settings: Settings, with_society: bool = True) -> Inputs:
     """Visitors who ask for the same society share it."""
     params = settings.params
+    if not (with_society or settings.shocks):
+        return Inputs(check_size(params))
     shape = dict(zip(sorted(SOCIETY_PARAMETERS), society_key(params), strict=True))
     read = {name: getattr(settings, name) for name in (*INPUT_FILES, "directed", "reading")}
     found = _inputs(Settings(Parameters(**shape), seed=settings.seed, **read))
     if found.params.households != params.households:
         params = params.replace(households=found.params.households, degree=found.params.degree)
-    return replace(found, params=params)
+    return replace(found, params=params, society=found.society if with_society else None)
 
 
 @lru_cache(maxsize=16)

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args, get_origin
 import numpy as np
 
 from reflexive_dsge.core.columns import decile_bounds
-from reflexive_dsge.core.parameters import Parameters, check_network_law
+from reflexive_dsge.core.parameters import Parameters, check_network_law, symbol
 from reflexive_dsge.society.society import Society
 from reflexive_dsge.utils.errors import InputError
 
@@ -43,8 +43,13 @@ def show_value(value: Any) -> str:
 
 def choices(name: str) -> list[str]:
     """The values of a parameter that names a law; none for the others."""
-    annotation = Parameters.model_fields[name].annotation
+    annotation = name in Parameters.model_fields and Parameters.model_fields[name].annotation
     return list(get_args(annotation)) if get_origin(annotation) is Literal else []
+
+
+def symbol_of(name: str) -> str:
+    """A parameter's letter, if it has one. A household's class and settings have none."""
+    return symbol(name) if name in Parameters.model_fields else ""
 
 
 def with_value(params: Parameters, name: str, value: Any, society: Society) -> Parameters:

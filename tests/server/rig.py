@@ -71,7 +71,7 @@ def why_not():
 
 
 @contextmanager
-def serving(arguments, log, cwd=None, ready="/readyz", **variables):
+def serving(arguments, log, cwd=None, ready="/readyz", python=sys.executable, **variables):
     """Run `python ARGUMENTS`, with its output in `log`, and yield the site that it prints."""
     # With a CDN that is no address, a file missing from the cache fails instead of being fetched.
     env = os.environ | {"SOLARA_ASSETS_CDN": "offline:/", "PYTHONUNBUFFERED": "1"}
@@ -79,7 +79,7 @@ def serving(arguments, log, cwd=None, ready="/readyz", **variables):
     env.pop("PYTEST_CURRENT_TEST", None)  # Solara behaves differently when it sees this
     with log.open("w") as output:
         server = subprocess.Popen(
-            [sys.executable, *map(str, arguments)], stdout=output, stderr=output, env=env, cwd=cwd
+            [python, *map(str, arguments)], stdout=output, stderr=output, env=env, cwd=cwd
         )
     try:
         yield _address(server, log, ready)

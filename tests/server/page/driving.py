@@ -76,8 +76,11 @@ def settle(page):
 
 
 def on_board(page):
-    """Every number and mark of the view."""
+    """Every number, picture and mark of the view, but for those that a policy adds."""
     settle(page)
-    marks = "paths => paths.filter(p => p.dataset.mark != 'events').map(p => p.getAttribute('d'))"
-    texts = ".rd-tiles > div, .rd-board td, .rd-label:not(.flag), .rd-x-tick, .rd-y-tick"
-    return page.locator(texts).all_text_contents(), page.locator("[data-mark]").evaluate_all(marks)
+    marks = page.locator('[data-mark]:not([data-mark="events"], [data-mark^="without"]), img')
+    texts = (
+        ".rd-tiles :is(b, small):not(.rd-beside), .rd-board td, .rd-label:not(.flag), .rd-y-tick"
+    )
+    drawn = marks.evaluate_all("all => all.map(each => each.src || each.getAttribute('d'))")
+    return page.locator(texts).all_text_contents(), drawn

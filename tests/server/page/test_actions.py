@@ -20,6 +20,7 @@ from .driving import (
     settle,
     show,
     step_shown,
+    tile,
 )
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -201,3 +202,38 @@ def test_with_no_crisis_there_is_no_animation(page):
     press(page, "Reset")
     press(page, "Crisis (GIF)")
     expect(page.get_by_role("alert")).to_contain_text("no global crisis in the last 1,000 steps")
+
+
+IDLE = {
+    "campaign": {"Multiply thresholds c0 by": "1"},
+    "transfer": {"Tax rate, from 0 to 1": "0", "From step": "900"},
+    "mixing": {"Share of ties redrawn": "0", "When the crisis share tops": "0.5"},
+}
+
+
+def test_a_policy_that_does_nothing_changes_no_number_in_any_view(visit, server):
+    link = f"{server[0]}/#households=100&seed={SEED}&horizon=5&futures=200"
+    page = visit(f"{link}&steps=1200", server[1])
+    page.wait_for_selector('.rd-board[data-step="1200"]')
+
+    def look_at(view):
+        show(page, view)
+        return on_board(page)
+
+    views = [view for view in page.get_by_role("tab").all_inner_texts() if view != "Policy"]
+    untouched = list(map(look_at, views))
+    page.goto(f"{link}&steps=1000")
+    page.wait_for_selector('.rd-board[data-step="1000"]')
+    show(page, "Policy")
+    for kind, fields in IDLE.items():
+        page.get_by_label("Kind").select_option(kind)
+        for label, text in ({"From step": ""} | fields).items():
+            page.get_by_label(label).fill(text)
+        press(page, "Start policy")
+        expect(page.locator(".rd-item").last).to_contain_text(kind.capitalize())
+    press(page, "Show the effect")
+    expect(page.locator('[data-panel="gains"] .rd-label')).to_have_text(["+0.0%"] * 10)
+    page.wait_for_selector('.rd-board[data-step="1200"]')
+    expect(tile(page, "output")).to_have_text("+0.0%")
+    for view, before in zip(views, untouched, strict=True):
+        assert look_at(view) == before, view

@@ -24,9 +24,11 @@ def test_a_triggered_policy_goes_on_in_the_futures_and_the_run_is_left_alone(con
     console.act("step")
     campaign = rd.Campaign(c0_factor=0.5, trigger=0.1, start=1001)
     run = rd.simulate(SMALL, 1001, 3, interventions=[campaign])
-    assert console.outlook.result.fan.equals(
+    assert console.outlook.result.ahead.fan.equals(
         rd.forecast(run, 3, 3, futures=50, method="counting").fan
     )
+    plain = rd.forecast(rd.simulate(SMALL, 1001, 3), 3, 3, futures=50)
+    assert console.outlook.result.without.fan.equals(plain.fan)
     assert "too slow for this page" in console.frame()["panels"][-1]["paragraphs"][-1]
     assert (console.session.recordings[0].rows() == run.rows).all()
 
@@ -41,6 +43,9 @@ def test_slow_futures_are_fewer_unless_the_visitor_has_chosen(console):
     assert untouched.outlook.sizes["futures"] == 2000
     for each in console, untouched:
         each.act("policy", {"kind": "campaign", "c0_factor": "0.5", "trigger": "0.1"})
+    assert untouched.outlook.sizes["futures"] == 2000  # a policy must not alter the baseline
+    for each in console, untouched:
+        each.act("parameter", "mobility", "0.1")
     assert [each.outlook.sizes["futures"] for each in (console, untouched)] == [50, 400]
 
 
@@ -51,7 +56,7 @@ def test_a_coming_change_counts_in_the_page_and_in_the_library(console):
     library = rd.forecast(
         rd.simulate(SMALL, 1000, 3), 3, 3, futures=50, policy=calm, method="counting"
     )
-    for fan in console.outlook.result.fan, library.policy.fan:
+    for fan in console.outlook.result.ahead.fan, library.policy.fan:
         assert fan["q05"].tolist() == pytest.approx(fan["q95"].tolist())
     assert (library.fan["q05"] < library.fan["q95"]).any()
 

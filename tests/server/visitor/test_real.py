@@ -13,7 +13,8 @@ from reflexive_dsge.cli.commands import serve
 from reflexive_dsge.server.page.console import Console
 from reflexive_dsge.server.visitor import uploads
 from reflexive_dsge.server.visitor.downloads import scenario_file, settings_file
-from reflexive_dsge.server.visitor.real import countries, plan_from
+from reflexive_dsge.server.visitor.opening import plan_from
+from reflexive_dsge.server.visitor.real import countries
 from reflexive_dsge.server.visitor.session import Session
 
 SMALL = rd.Parameters(households=40, mixing=0.3)

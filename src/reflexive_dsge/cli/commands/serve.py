@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from reflexive_dsge.cli.household_flags import load_class
 from reflexive_dsge.cli.settings_flags import settings_and_survey_flags
 from reflexive_dsge.cli.terminal import remark
 from reflexive_dsge.server.web.access import USUAL_VISITORS, access_at
@@ -22,7 +24,10 @@ if TYPE_CHECKING:
 def serve(
     start: Annotated[
         Path | None,
-        typer.Argument(help="A file of settings or a scenario, or the folder of a run or a fit."),
+        typer.Argument(
+            help="A file of settings or a scenario, the folder of a run or a fit, or your own "
+            "subclass of ReflexiveEconomy or Household as FILE.py:Class."
+        ),
     ] = None,
     *,
     given: tuple[list[dict[str, Any]], dict[str, Any]],
@@ -67,7 +72,8 @@ def serve(
 
     \b
     rdsge serve --preset rich-hit
-    rdsge serve results/run-1
+    rdsge serve results/fit-1
+    rdsge serve mine.py:Panicky
     """
     import threading
     import webbrowser
@@ -94,20 +100,20 @@ def serve(
 
 
 def _plan(start: Path | None, layers: list[dict[str, Any]], surveys: dict[str, Any]) -> Plan:
-    from reflexive_dsge.server.visitor.plan import Plan
-    from reflexive_dsge.server.visitor.real import countries, plan_from
+    from reflexive_dsge.agents.household import Household
+    from reflexive_dsge.model.economy import ReflexiveEconomy
+    from reflexive_dsge.server.visitor.opening import plan_from
+    from reflexive_dsge.server.visitor.real import countries
     from reflexive_dsge.server.visitor.typed import check_size
     from reflexive_dsge.store.settings import read_layer
 
     if start is not None and start.is_dir():
-        if any(layers):
-            raise InputError(
-                f"{start} already fixes the economy. Drop the other settings, or give "
-                f"{start / 'settings.toml'} with them."
-            )
-        plan = plan_from(start)
+        plan = plan_from(start, *layers)
+    elif start is not None and re.search(r"\.py(:\w*)?$", start.name, re.IGNORECASE):
+        cls = load_class(str(start), flag="start", bases=(ReflexiveEconomy, Household))
+        plan = plan_from(cls, *layers)
     else:
-        plan = Plan.from_layers(read_layer(start), *layers)
+        plan = plan_from(None, read_layer(start), *layers)
         check_size(plan.settings.params)
     plan = replace(plan, surveys=surveys)
     if surveys["files"] and not countries(plan).years:
