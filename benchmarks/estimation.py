@@ -29,9 +29,10 @@ from scipy.signal import lfilter
 
 import reflexive_dsge as rd
 from reflexive_dsge.batch.workers.options import WorkerOptions
-from reflexive_dsge.estimation.estimate import Effort, pose, sample_posterior
+from reflexive_dsge.estimation.estimate import Effort, sample_posterior
 from reflexive_dsge.estimation.findings.estimates import estimates
 from reflexive_dsge.estimation.inference.unknowns import choose_unknowns
+from reflexive_dsge.estimation.posing import pose
 from reflexive_dsge.estimation.synthetic import invent_history
 from reflexive_dsge.utils.progress import Progress
 

@@ -45,8 +45,8 @@ from scipy.signal import lfilter
 import reflexive_dsge as rd
 from reflexive_dsge.estimation.data.observations import Indicator, Observations
 from reflexive_dsge.estimation.data.sources import observe
-from reflexive_dsge.estimation.estimate import pose
 from reflexive_dsge.estimation.findings.estimates import in_points
+from reflexive_dsge.estimation.posing import pose
 from reflexive_dsge.estimation.synthetic import invent_habit_history, invented_dates
 from reflexive_dsge.report.estimation import words
 from reflexive_dsge.utils.progress import Progress

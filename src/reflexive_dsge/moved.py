@@ -79,6 +79,9 @@ RENAMED = {
     "batch.workers.serialization": {"seal": "serialize_call"},
     "core.shocks": {"Foretold": "FixedDraws"},
     "estimation.data.fred": {"observe_fred": "estimation.data.sources:observe_fred"},
+    "estimation.inference.likelihood": {
+        "group_bounds": "estimation.inference.households:group_bounds"
+    },
     "estimation.problem": {"Luck": "FitStream"},
     "forecasting.paths": {"Futures": "PathSimulator", "Luck": "Draws"},
     "forecasting.schedule": {"Script": "Schedule", "follows_a_script": "follows_a_schedule"},

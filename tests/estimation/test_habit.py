@@ -13,9 +13,10 @@ from scipy import special, stats
 import reflexive_dsge as rd
 from reflexive_dsge.core.columns import CONSUMPTION, SHOCK
 from reflexive_dsge.estimation.data.observations import Indicator, Observations
-from reflexive_dsge.estimation.estimate import Effort, fit_alone, pose
+from reflexive_dsge.estimation.estimate import Effort, fit_alone
 from reflexive_dsge.estimation.inference.evidence import log_evidence
 from reflexive_dsge.estimation.inference.unknowns import of_one
+from reflexive_dsge.estimation.posing import pose
 from reflexive_dsge.estimation.synthetic import invent_habit_history
 
 FEW = rd.Parameters(households=10)

@@ -9,8 +9,9 @@ from scipy import special
 
 import reflexive_dsge as rd
 from reflexive_dsge.batch.workers.options import WorkerOptions
-from reflexive_dsge.estimation.estimate import Effort, fit_alone, pose
+from reflexive_dsge.estimation.estimate import Effort, fit_alone
 from reflexive_dsge.estimation.findings.verdict import verdict
+from reflexive_dsge.estimation.posing import pose
 from reflexive_dsge.estimation.synthetic import invent_habit_history
 
 FEW = rd.Parameters(households=10)

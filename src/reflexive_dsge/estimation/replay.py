@@ -13,7 +13,7 @@ from reflexive_dsge.core.parts import Intervention
 from reflexive_dsge.estimation.data.trend import Trend
 from reflexive_dsge.estimation.inference import units
 from reflexive_dsge.estimation.inference.unknowns import of_one, unknown_for
-from reflexive_dsge.estimation.inversion import SETTLING_STEPS, follow
+from reflexive_dsge.estimation.inversion import SETTLING_STEPS, follow, with_settling
 from reflexive_dsge.estimation.problem import Problem
 from reflexive_dsge.kernel.runner import NO_CLASS_SHOCKS, run_steps
 from reflexive_dsge.simulation.economy import Economy
@@ -81,7 +81,7 @@ class Replay:
     @cached_property
     def _whole_record(self) -> Floats:
         """That of the steps in which the economy settles, and then of each period."""
-        means = np.append(np.full(SETTLING_STEPS, self._means[0]), self._means)
+        means = with_settling(self._means)
         rows = self._blank(means.size)
         follow(self._unsettled(self.params, self.kind, self.problem.society).state, means, rows)
         return rows

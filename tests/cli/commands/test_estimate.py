@@ -7,7 +7,7 @@ import pytest
 
 import reflexive_dsge as rd
 from reflexive_dsge.cli.estimate_flags import _model_flags, household_kinds
-from reflexive_dsge.estimation.estimate import pose
+from reflexive_dsge.estimation.posing import pose
 
 QUICK = ["--households", "20", "--last", "1975", "--free", "drop,eta,volatility", "--seed", "1"]
 

@@ -116,8 +116,9 @@ def estimate(
     """
     from reflexive_dsge.batch.workers.options import WorkerOptions
     from reflexive_dsge.estimation import folder as stored
-    from reflexive_dsge.estimation.estimate import Effort, pose_each, solve, solve_each
+    from reflexive_dsge.estimation.estimate import Effort, solve, solve_each
     from reflexive_dsge.estimation.findings.what_if import check_what_if
+    from reflexive_dsge.estimation.posing import pose_each
     from reflexive_dsge.store.output import fresh_folder
 
     questions = [_question(text) for text in what_if or ()]

@@ -17,7 +17,8 @@ from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.seeds import Stream, generator
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
 from reflexive_dsge.estimation.data.sources import Source
-from reflexive_dsge.estimation.estimate import Effort, fit_alone, pose
+from reflexive_dsge.estimation.estimate import Effort, fit_alone
+from reflexive_dsge.estimation.posing import pose
 from reflexive_dsge.estimation.problem import Problem
 from reflexive_dsge.forecasting.backtest.result import FOLDER, Backtest, backtest_files
 from reflexive_dsge.forecasting.backtest.rivals import MODEL, RIVALS, rival_forecast
