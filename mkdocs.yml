@@ -11,7 +11,7 @@ watch: [README.md, CONTRIBUTING.md]
 nav:
   - Home: index.md
   - Tutorials: [tutorials/*]
-  - How-to: [reference.md, continuing.md, dashboard.md, files.md, studies.md, policy.md, "*"]
+  - How-to: [reference.md, households.md, continuing.md, dashboard.md, files.md, studies.md, policy.md, "*"]
   - Findings: [findings.md, performance.md]
   - Reference:
       - model.md

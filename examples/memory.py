@@ -8,32 +8,26 @@ import pandas as pd
 import reflexive_dsge as rd
 
 
-class Remembering(rd.Household):
-    """Acts on a running average of what it has seen. With `memory` 0 it is a plain household."""
+class PartlyRemembering(rd.MemoryHousehold):
+    """Those with less than a given skill act on their belief, and the others on what they see."""
 
-    def __init__(self, model, skill, c0, theta, memory=0.8):
-        super().__init__(model, skill, c0, theta)
-        self.memory = memory
-        self.belief = None
+    below = rd.Setting(1.0, least=0)
+    remembers = rd.State(lambda self: self.skill < self.below)
 
     def perceive(self):
-        seen = super().perceive()
-        past = seen if self.belief is None else self.belief
-        self.belief = self.memory * past + (1 - self.memory) * seen
-        return self.belief
+        belief = super().perceive()
+        return belief if self.remembers else self.mean_of_neighbors("consumption")
 
 
-def summary(share, memory=0.8, steps=600):
+def summary(share, memory=0.8, steps=20_000):
     """One seed gives the same society and the same shocks, whatever the share."""
-    model = rd.ReflexiveEconomy(households=100, sigma=1.2, seed=1, burn_in=50)
-    chosen = model.agents.shuffle().select(at_most=round(share * model.households))
-    model.convert(chosen, Remembering, memory=memory)
-    for _ in range(steps):
-        model.step()
-    return model.summary
+    params = rd.Parameters(households=100, sigma=1.2)
+    skills = sorted([*rd.build_society(params, 1).skills, 1e9])
+    kind = PartlyRemembering.using(memory=memory, below=skills[round(share * params.households)])
+    return rd.simulate(params, steps, seed=1, burn_in=50, household_class=kind).summary
 
 
 if __name__ == "__main__":
     table = pd.DataFrame.from_dict({s: summary(s) for s in (0, 0.5, 1)}, orient="index")
-    shown = table[["global_crisis_probability", "mean_crisis_fraction", "crisis_count"]]
-    print(shown.rename_axis("share with memory").round(3).to_string())
+    shown = table[["global_crisis_probability", "mean_crisis_fraction", "mean_crisis_duration"]]
+    print(shown.rename_axis("poorest share with memory").round(3).to_string())
