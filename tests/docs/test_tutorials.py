@@ -72,6 +72,17 @@ assert scores.p_error.min() > 0.05 and scores.coverage[:, 1].min() > 0.95
 missed = record.forecasts.query("forecaster == 'model' and not q05 < actual < q95")
 assert list(missed["date"]) == ["2008Q4"]
 """,
+    "4-own-household": """
+assert (deaf.series["consumption"] - habit.series["consumption"]).abs().max() < 1e-10
+shares = runs.query("sigma == 0.8").groupby("household.attention").mean_crisis_fraction.mean()
+assert shares.is_monotonic_decreasing and list(shares[[0, 0.6]]) == approx([0.39, 0.07], abs=0.01)
+assert rivals.mean_crisis_fraction.mean() == approx(0.09, abs=0.01)
+poorest = result.effects.loc["time_in_crisis_d1"]
+assert [poorest.baseline, poorest.policy] == approx([0.43, 0.38], abs=0.01)
+assert abs(result.effects.effect.time_in_crisis_d10) < 0.005
+gain = fit.summary["log_likelihood"] - fit.summary["benchmarks"]["growth_ar1"]["log_likelihood"]
+assert gain == approx(7, abs=0.5) and fit.summary["verdict"]["answer"] == "not_needed"
+""",
 }
 
 

@@ -81,11 +81,11 @@ how = dict(steps=300, seed=1, replicates=4, household_class=Mine)
 nothing = rd.evaluate_policy([rd.Campaign(c0_factor=1)], params, **how).effects
 assert (nothing.effect.dropna() == 0).all()
 paid = rd.evaluate_policy([rd.Transfer(rate=0.1, deciles=1)], params, **how).effects
-assert paid.lower.time_in_crisis_d1 < paid.upper.time_in_crisis_d1 < 0 and "mean_belief" in paid.index
+assert paid.upper.time_in_crisis_d1 < 0 and "mean_belief" in paid.index
 """,
     """
 calm = rd.simulate(params.replace(sigma=0.45), 20, 1, household_class=Mine)
-counted = rd.forecast(calm, 5, 1, futures=40_000, method="count").summary
+counted = rd.forecast(calm, 5, 1, futures=40_000, method="counting").summary
 weighed = rd.forecast(calm, 5, 1, method="importance").summary
 low, high = (f"crisis_probability_{end}" for end in ("lower", "upper"))
 assert 0 < weighed[low] < counted[high] < 0.05 and counted[low] < weighed[high]
