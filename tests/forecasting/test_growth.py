@@ -88,6 +88,7 @@ def test_new_observations_mean_the_same_however_they_are_given(fit, tmp_path):
         {"observed": LEVELS[44:]},
         {"observed": LEVELS[40:] / 50},
         {"observed": file, "reading": {"column": "total", "population": "heads"}},
+        {"observed": 100 * LEVELS.pct_change()[44:], "reading": {"unit": "percent"}},
         {"assumed_growth": 100 * LEVELS.pct_change()[44:]},
         {"observed": LEVELS[44:46], "assumed_growth": 100 * LEVELS.pct_change()[46:]},
     ):
@@ -137,7 +138,7 @@ def test_a_policy_takes_dates(fit, tmp_path):
     file.write_text(
         "[[intervention]]\nkind='shock'\nsize=-0.1\nduration=2\nstart=2012-01-01\nend='2012Q2'"
     )
-    for policy in file, replace(blow, start=2012, end=2012):
+    for policy in file, replace(blow, start=2012, end=2012), replace(blow, start=2012, end=2900):
         assert rd.forecast(fit, policy=policy, **QUICK).policy.fan.equals(expected.fan)
     for year in 2008, 2020:
         with pytest.raises(rd.InputError, match="runs from 2011Q1 to 2012Q2"):

@@ -16,7 +16,8 @@ class GrowthOutlook:
     """Takes futures of mean consumption, batch by batch.
 
     `past` has each world's consumption up to now. In a series with no calendar, or with periods
-    longer than a year, one period stands for "a year before".
+    longer than a year, one period stands for "a year before". So does the first period, where
+    the past is shorter than a year.
     """
 
     def __init__(self, past: Floats, per_year: float | None, horizon: int) -> None:

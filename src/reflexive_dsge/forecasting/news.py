@@ -30,6 +30,8 @@ def with_news(
     data: "Observations", observed: Observed, assumed_growth: Growth, reading: Mapping[str, Any]
 ) -> tuple["Observations", list[str]]:
     """`data` and the periods that follow them, and a sentence on each kind that was appended."""
+    if not isinstance(reading, Mapping):
+        raise InputError(f"reading = {reading!r} is refused. Give a dictionary: {{'column': ...}}.")
     notes = []
     if observed is not None:
         logs = _observed_logs(data, observed, reading)
@@ -75,7 +77,10 @@ def _observed_logs(data: "Observations", observed: Any, reading: Mapping[str, An
     if isinstance(observed, str | os.PathLike | pd.DataFrame | pd.Series):
         from reflexive_dsge.estimation.data.tables import observe_table
 
-        logs = _following(data, observe_table(observed, **reading).observations)
+        newer = observe_table(observed, **reading).observations
+        if reading.get("unit") in ("growth", "percent"):  # whose sum starts from nothing
+            newer = replace(newer, consumption=newer.consumption + data.consumption[-1])
+        logs = _following(data, newer)
     elif reading:
         raise InputError(f"{next(iter(reading))} describes a table, but observed is not one.")
     else:

@@ -74,6 +74,8 @@ class Future(NamedTuple):
                 continue
             if isinstance(date, int) and date not in _YEARS:
                 continue
+            if key == "end" and isinstance(date, int) and date > self.dates.starts[-1] / 12:
+                continue  # Whether it is a year or a step, it lies beyond the horizon.
             covered = self.dates.overlapping(date if key == "start" else None, date)
             if covered.any():
                 steps[key] = int(np.flatnonzero(covered)[0 if key == "start" else -1]) + 1
@@ -83,4 +85,6 @@ class Future(NamedTuple):
                     f"{self.dates.labels[0]} to {self.dates.labels[-1]}. Give one of its dates, or "
                     "a longer horizon. For the past, use the fit's what-if."
                 )
+        if steps.get("end", self.horizon) < steps.get("start", 1):
+            raise InputError(f"end = {timing['end']} is before start = {timing['start']}.")
         return steps
