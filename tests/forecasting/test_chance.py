@@ -154,3 +154,11 @@ def test_a_distant_date_on_which_a_crisis_is_easy_is_not_passed_over(plain, brin
     assert ahead.summary["crisis_probability"] == pytest.approx(150 * norm.cdf(-10), rel=0.25)
     assert ahead.policy.summary["crisis_probability"] == pytest.approx(norm.cdf(-5), rel=0.25)
     assert ahead.policy.summary["route"]["crisis_step"] == 77
+
+
+def test_the_long_route_of_a_persistent_shock_is_found_although_its_past_is_searched_in_runs():
+    """The shortest way for an AR(1) to reach a level takes that level over its deviation."""
+    params = rd.Parameters(households=10, gini=0, nu_min=1, mean_skill=1, eta=0.97, sigma=0.15)
+    route = rd.forecast(params, horizon=100, seed=1, futures=100).summary["route"]
+    deviation = 0.15 * np.sqrt(1 - 0.97**200)
+    assert route["length"] == pytest.approx(np.log(1.5 / 0.5) / deviation, rel=0.01)
