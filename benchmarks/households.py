@@ -2,18 +2,23 @@
 
     python benchmarks/households.py [FOLDER]     # with a folder it keeps its runs, and resumes
 
-The settings, checks and bounds are those of `rdsge reproduce` at 1,000 households, and each
-household has its default settings. All of the following was fixed before any result was seen.
+The settings, checks and bounds are those of `rdsge reproduce`. Claim 3 has its main size of 1,000
+households, and claim 9, which needs far more steps, its smaller size of 250. Each household has its
+default settings. The following was fixed before any other household's result was seen.
 
 - A verdict stands if both seeds give it. Eight societies per seed give the intervals.
 - The placebo has the feedback off, and 250 households as in `rdsge reproduce`. What shows there
   too is no effect of confidence.
-- Each household has its own meaning of "in crisis": a low belief, a reading below the usual, or
-  low consumption around it. Shares in crisis thus compare within a household, and not between two.
-  So each claim also gets a measure that needs no such meaning: the output that lost confidence
-  costs, in log points below what the same shock gives at full confidence. Without feedback it is 0.
+- A household is in crisis when its neighbours consume less than its threshold, but the habit
+  household is when they consume less than it is used to. Its shares in crisis thus do not compare
+  with the others'. So each claim also gets a measure that is the same for all: the output that lost
+  confidence costs, in log points below what the same shock gives at full confidence.
 - At β1 = 0.1 the habit household's threshold is a far larger share of the usual for the poor than
   for the rich. Claim 9 is therefore also tried at β1 = β2 = 1, where its classes react alike.
+
+Two cases were added after claim 3 had failed under memory. A belief with memory 0.8 moves only 0.39
+times as much as the shocks do, so they ask whether the failure is merely that of a calmer economy:
+the paper's household with σ scaled down by that factor, and memory with σ scaled up.
 """
 
 import sys
@@ -45,10 +50,10 @@ def course(run):
     return dict(zip(("steps_in_crisis", "spells", "share", "skewness"), _course(run), strict=True))
 
 
-def segregation(sweep, scale, household):
+def segregation(sweep, scale, household, **changes):
     """Claim 3 in each regime of Figure 2: its checks, and what segregation costs in output."""
     runs = sweep(
-        design.REGIME_BASE,
+        design.REGIME_BASE | changes,
         points=list(design.REGIME_PAIRS.values()),
         vary={"mixing": NETWORKS},
         household_class=household,
@@ -102,7 +107,8 @@ def critical_sigma(curve):
 
 def trial(claim, household, seed, placebo, scale=design.FULL, folder=None, **changes):
     """Print each condition's effects, and return the claim's verdict."""
-    size = {"households": scale.fewer_households if placebo else scale.households}
+    fewer = placebo or claim is inequality
+    size = {"households": scale.fewer_households if fewer else scale.households}
     size |= {"nu_min": 1.0} if placebo else {}
     name = "-".join([claim.__name__, household, *changes, f"seed{seed}", *["placebo"] * placebo])
 
@@ -126,6 +132,7 @@ def trial(claim, household, seed, placebo, scale=design.FULL, folder=None, **cha
 def main(folder=None):
     cases = [(claim, each, {}) for claim in (segregation, inequality) for each in HOUSEHOLDS]
     cases.append((inequality, "habit", {"beta1": 1.0, "beta2": 1.0}))
+    cases += [(segregation, "paper", {"sigma": 0.23}), (segregation, "memory", {"sigma": 1.54})]
     rows = []
     for claim, household, changes in cases:
         runs = [*((seed, False) for seed in SEEDS), (SEEDS[0], True)]
