@@ -83,6 +83,11 @@ RENAMED = {
         "group_bounds": "estimation.inference.households:group_bounds"
     },
     "estimation.problem": {"Luck": "FitStream"},
+    "files.series.dates": {"readings": "files.series.spellings:readings"},
+    "files.series.timeline": {
+        name: f"files.series.date_columns:{name}" for name in ("date_columns", "time_columns")
+    },
+    "files.workbooks": {"is_zip": "is_workbook"},
     "forecasting.paths": {"Futures": "PathSimulator", "Luck": "Draws"},
     "forecasting.schedule": {"Script": "Schedule", "follows_a_script": "follows_a_schedule"},
     "kernel.threads": {"Crew": "StepThreads"},

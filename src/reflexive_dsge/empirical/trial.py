@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,9 @@ from reflexive_dsge.simulation.household_kind import (
     household_kind,
 )
 from reflexive_dsge.surveys.reading import REFERENCE_YEAR, Surveys, read_surveys
+from reflexive_dsge.surveys.request import check_choice
 from reflexive_dsge.utils.arrays import Integers
-from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike
 from reflexive_dsge.utils.validation import real_number, whole_number
 
@@ -117,9 +118,7 @@ def with_gdp(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def check_decile(decile: Decile) -> Decile:
-    if not isinstance(decile, str) or decile not in get_args(Decile):
-        raise InputError(f"decile = {decile!r} is unknown. {suggest(decile, get_args(Decile))}")
-    return decile
+    return cast(Decile, check_choice("decile", decile, get_args(Decile)))
 
 
 def _check_reach(points: pd.DataFrame, skill_laws: set[str]) -> None:

@@ -77,8 +77,7 @@ def unpack(path: Path) -> Content:
             ) from None
         if inner is None:
             return content
-        if len(inner.data) > decoding.MAX_BYTES:
-            raise decoding.too_large(path)
+        decoding.check_size(len(inner.data), path)
         content = inner
     raise InputError(f"{path} holds archives within archives. Unpack it first.")
 
@@ -98,8 +97,7 @@ def _inside(content: Content) -> Content | None:
             if "[Content_Types].xml" in names:
                 return None
             name = _data_file(names, content.path)
-            if archive.getinfo(name).file_size >= most:
-                raise decoding.too_large(content.path)
+            decoding.check_size(archive.getinfo(name).file_size, content.path)
             with archive.open(name) as member:
                 return Content(content.path, member.read(most), name)
     if content.data[257:263] in (b"ustar\x00", b"ustar "):

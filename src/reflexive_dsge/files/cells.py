@@ -3,7 +3,7 @@
 import re
 import reprlib
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from reflexive_dsge.files.layout import column_key, name_key
+from reflexive_dsge.files.layout import SAMPLE_ROWS, column_key, name_key
 from reflexive_dsge.files.numerals import Numerals, is_missing, matches
+from reflexive_dsge.files.options import is_none
 from reflexive_dsge.utils.arrays import Flags, Floats, Integers
 from reflexive_dsge.utils.errors import InputError, suggest
 
@@ -53,10 +54,21 @@ class Table:
     def filled_columns(self) -> list[int]:
         return [k for k in range(self.widths.max()) if self._is_filled(k)]
 
+    @property
+    def keys(self) -> list[str]:
+        """The `column_key` of each name in the header."""
+        return [column_key(name) for name in self.header]
+
+    def top(self, most: int = SAMPLE_ROWS) -> list[list[str]]:
+        """The first rows, among which a header would be."""
+        return [self.row(row) for row in range(min(len(self), most))]
+
+    def find_all(self, names: Collection[str]) -> list[int]:
+        return [k for k, key in enumerate(self.keys) if key in names]
+
     def find(self, names: Collection[str]) -> int | None:
         """The column whose `column_key` is among `names`, if there is one."""
-        found = [k for k, name in enumerate(self.header) if column_key(name) in names]
-        if len(found) > 1:
+        if len(found := self.find_all(names)) > 1:
             raise InputError(
                 f"{self.path} has the columns {self.header[found[0]]!r} and "
                 f"{self.header[found[1]]!r}, and either could be meant. Rename or remove one."
@@ -84,15 +96,21 @@ class Table:
             f"{width}."
         )
 
+    def optional(self, choice: str | int | None, flag: str) -> int | None:
+        """As `named`, for a column that the user may leave unsaid or give as "none"."""
+        return None if choice is None or is_none(choice) else self.named(choice, flag)
+
     def name(self, column: int) -> str:
         """A column's name, or else its number from 1."""
         return "".join(self.header[column : column + 1]) or str(column + 1)
 
-    def where(self, conditions: str | Iterable[str], flag: str) -> "Table":
+    def where(self, conditions: str | Iterable[str] | Mapping[str, object], flag: str) -> "Table":
         """The rows that meet all conditions: `COLUMN=VALUE`, or a value in any column."""
         table = self
         if isinstance(conditions, str):
             conditions = conditions.split(";")
+        elif isinstance(conditions, Mapping):
+            conditions = [f"{name}={value}" for name, value in conditions.items()]
         for condition in conditions if isinstance(conditions, Iterable) else [conditions]:
             if not isinstance(condition, str):
                 raise InputError(f"{flag} = {condition!r} is not text. Write it as COLUMN=VALUE.")

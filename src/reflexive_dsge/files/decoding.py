@@ -29,15 +29,18 @@ def read_bytes(path: Path) -> bytes:
     """The content of a file or pipe of at most `MAX_BYTES`."""
     try:
         with path.open("rb") as file:
-            content = (
-                b"" if (large := path.stat().st_size > MAX_BYTES) else file.read(MAX_BYTES + 1)
-            )
+            check_size(path.stat().st_size, path)  # a pipe has no size until it is read
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         cause = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(f"Cannot read {path}: {cause}. Check the path.") from None
-    if large or len(content) > MAX_BYTES:
-        raise too_large(path)
+    check_size(len(content), path)
     return content
+
+
+def check_size(size: float, path: Path) -> None:
+    if size > MAX_BYTES:
+        raise too_large(path)
 
 
 def too_large(path: Path) -> InputError:

@@ -56,16 +56,13 @@ def from_frame(frame: pd.DataFrame) -> pa.Table:
     return pa.table(columns, [str(name) for name in frame.columns])
 
 
-def _check_size(size: float, path: Path) -> None:
-    if size > decoding.MAX_BYTES:
-        raise decoding.too_large(path)
-
-
 def _parquet(content: bytes, path: Path) -> pa.Table:
     import pyarrow.parquet as pq
 
     about = pq.read_metadata(pa.BufferReader(content))
-    _check_size(sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)), path)
+    decoding.check_size(
+        sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)), path
+    )
     # Text stays coded until its size is known: one long value can stand for a million cells.
     file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=about.schema.names)
     flat = [each.name for each in file.schema_arrow if not pa.types.is_nested(each.type)]
@@ -76,7 +73,7 @@ def _parquet(content: bytes, path: Path) -> pa.Table:
             if pa.types.is_dictionary(column.type):
                 lengths = pc.binary_length(column.dictionary.cast(pa.string()))
                 size += pc.sum(lengths.take(column.indices)).as_py() or 0
-        _check_size(size, path)
+        decoding.check_size(size, path)
         batches.append(batch)
     if not batches:
         return pa.table({})
@@ -107,7 +104,7 @@ def _sas(content: bytes, kind: str, path: Path) -> pd.DataFrame:
     style, encoding = ("sas7bdat", "infer") if kind == formats.SAS else ("xport", "latin-1")
     with read(io.BytesIO(content), format=style, encoding=encoding, iterator=True) as reader:
         if kind == formats.SAS:
-            _check_size(reader.row_count * reader.row_length, path)
+            decoding.check_size(reader.row_count * reader.row_length, path)
         frame: pd.DataFrame = reader.read()
     return frame.replace(_TRANSPORT_ZERO, 0.0)
 
@@ -125,10 +122,10 @@ def _by_readstat(content: bytes, kind: str, path: Path) -> pd.DataFrame:
         (copy := Path(folder, "table")).write_bytes(content)
         about = read(str(copy), metadataonly=True)[1]
         row_bytes = sum(max(width, 8) for width in about.variable_storage_width.values()) or 8
-        _check_size((about.number_rows or 0) * row_bytes, path)
+        decoding.check_size((about.number_rows or 0) * row_bytes, path)
         # Some files do not state their length.
         frame, about = read(str(copy), row_limit=decoding.MAX_BYTES // row_bytes + 1)
-    _check_size(len(frame) * row_bytes, path)
+    decoding.check_size(len(frame) * row_bytes, path)
     return _labelled(frame, about.variable_value_labels)
 
 

@@ -40,6 +40,22 @@ def is_missing(cells: pa.Array) -> Flags:
     return np.asarray(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)), dtype=np.bool_)
 
 
+def stated(cells: pa.Array) -> list[str]:
+    """The cells, with "" in place of each mark for a missing value."""
+    return list(pc.if_else(is_missing(cells), "", cells).to_pylist())
+
+
+def is_number(cells: pa.Array | list[str]) -> Flags:
+    return Numerals.of(
+        cells if isinstance(cells, pa.Array) else pa.array(cells, pa.string())
+    ).valid()
+
+
+def is_text(cells: pa.Array) -> Flags:
+    """Which cells hold neither a number nor a mark for a missing one."""
+    return ~is_number(cells) & ~is_missing(cells)
+
+
 @dataclass(frozen=True, eq=False)
 class Numerals:
     """Cells, and for each whether it is a number under a decimal point and under a comma."""

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.numerals import is_missing, matches
-from reflexive_dsge.files.options import InputOptions, is_none
+from reflexive_dsge.files.options import InputOptions
 from reflexive_dsge.files.tables import read_table, warn_of_blank_lines
 from reflexive_dsge.files.understood import Understood, counted, some
 from reflexive_dsge.files.validity import coded, equal_slices
@@ -56,13 +56,11 @@ class Skills:
 def skills_in(path: Path, options: InputOptions, households: int, mean_skill: float) -> Skills:
     """`households` is the number of slices of a weighted survey, and `mean_skill` the unit."""
     table = _table(path, options)
-    weight = None
-    if options.weight_column is not None and not is_none(options.weight_column):
-        weight = table.named(options.weight_column, "--weight-column")
+    weight = table.optional(options.weight_column, "--weight-column")
     if options.id_column is None:
         ids = _first_found(table, _ID, None)
     else:
-        ids = None if is_none(options.id_column) else table.named(options.id_column, "--id-column")
+        ids = table.optional(options.id_column, "--id-column")
     column = _skill_column(table, options, {weight, ids})
     if column == weight:
         raise InputError(f"{path}: {table.name(column)!r} cannot be both skill and weight.")
@@ -122,14 +120,13 @@ def _table(path: Path, options: InputOptions) -> Table:
 
     table = read_table(path, is_header)
     warn_of_blank_lines(table)
-    return table.where(options.skill_where, "--skill-where") if options.skill_where else table
+    return table.where(options.skill_where or (), "--skill-where")
 
 
 def _first_found(table: Table, groups: list[set[str]], flag: str | None) -> int | None:
     """With no `flag` to settle it, a tie finds nothing."""
     for names in groups:
-        found = [k for k, name in enumerate(table.header) if column_key(name) in names]
-        if len(found) > 1 and flag:
+        if len(found := table.find_all(names)) > 1 and flag:
             raise InputError(
                 f"{table.path} has the columns {some([table.header[k] for k in found])}, and "
                 f"either could be meant. Give {flag} the name or number of one."

@@ -54,7 +54,10 @@ def all_rows(
         return TypedTable.of(read_typed(data, kind, path), path)
     if is_workbook(data):
         sheets = sheets_in(content)
-        merits = {name: _header_row(rows, is_header) is not None for name, rows in sheets.items()}
+        merits = {
+            name: layout.find_header(rows.top(), is_header) is not None
+            for name, rows in sheets.items()
+        }
         return sheets[best_sheet(merits, path, "move it to the front")]
     refuse_other_text(text := decode(data, path), path)
     return rows_in(prepare(text) if prepare else text, path, is_header)
@@ -122,11 +125,6 @@ def _tidy(path: Path, separator: str | None, rows: pa.Array, lines: Integers) ->
     return Table(path, separator, cells, offsets[:-1], widths, lines).select(widths > 0)
 
 
-def _header_row(table: Table, is_header: HeaderTest) -> int | None:
-    sample = [table.row(row) for row in range(min(len(table), layout.SAMPLE_ROWS))]
-    return layout.find_header(sample, is_header)
-
-
 def without_comments(table: Table) -> Table:
     if isinstance(table, TypedTable):
         return table
@@ -137,7 +135,7 @@ def below_header(table: Table, is_header: HeaderTest) -> Table:
     if isinstance(table, TypedTable):
         return table
     comments = matches(table.text(0), _COMMENT)
-    if (row := _header_row(table, is_header)) is not None:
+    if (row := layout.find_header(table.top(), is_header)) is not None:
         header, comments[: row + 1] = table.row(row), True
         table = table.select(~comments)
     else:

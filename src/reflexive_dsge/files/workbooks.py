@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from reflexive_dsge.files.decoding import MAX_BYTES, too_large
+from reflexive_dsge.files.decoding import check_size
 from reflexive_dsge.utils.errors import InputError
 
 Sheets = dict[str, list[list[str]]]
@@ -42,8 +42,7 @@ def _xlsx(content: bytes, path: Path, wanted: str) -> Sheets:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-            raise too_large(path)
+        check_size(sum(part.file_size for part in archive.infolist()), path)
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     sheets = {}
     for sheet in [book[wanted]] if wanted in book.sheetnames else book.worksheets:

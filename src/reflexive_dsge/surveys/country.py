@@ -11,7 +11,7 @@ from reflexive_dsge.surveys.gdp import REFERENCE_SKILL, REFERENCE_YEAR, describe
 from reflexive_dsge.surveys.labels import UNSTATED
 from reflexive_dsge.surveys.names import country_key, iso_code, split_coverage, usual_name
 from reflexive_dsge.surveys.reading import WELFARES, Surveys, announced, read_any_surveys
-from reflexive_dsge.surveys.request import SHARES, Request
+from reflexive_dsge.surveys.request import SHARES, Request, check_choice
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import PathLike
 from reflexive_dsge.utils.validation import whole_number
@@ -67,9 +67,8 @@ def country_parameters(
     """
     if year is not None:
         year = whole_number("year", year)
-    if welfare is not None and welfare not in WELFARES:
-        raise InputError(f"welfare = {welfare!r} is unknown. {suggest(welfare, WELFARES)}")
-    country, area = split_coverage(_check_name(country))
+    welfare = welfare if welfare is None else check_choice("welfare", welfare, WELFARES)
+    country, area = split_coverage(check_country(country))
     surveys = read_any_surveys(
         files, Request.of(columns, where, area if coverage is None else coverage)
     )
@@ -115,7 +114,7 @@ def country_parameters(
 
 def surveys_of(surveys: Surveys, country: str) -> pd.DataFrame:
     """A country's rows of `surveys.table`, by name or code. Where it has none, says what it has."""
-    country = _check_name(country)
+    country = check_country(country)
     if len(rows := _rows_of(surveys.table, country)):
         return rows
     kind = "" if surveys.coverage == "widest" else f"{surveys.coverage} "
@@ -131,7 +130,7 @@ def surveys_of(surveys: Surveys, country: str) -> pd.DataFrame:
     raise InputError(f"The data have no {kind}survey of {country!r}. {suggest(country, known)}")
 
 
-def _check_name(country: object) -> str:
+def check_country(country: object) -> str:
     if not isinstance(country, str) or not country.strip():
         raise InputError(f"country = {country!r} is not a name. Give one, or a code such as USA.")
     return country

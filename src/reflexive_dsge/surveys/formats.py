@@ -43,7 +43,7 @@ class SurveyFile:
 def read_survey_file(path: Path, request: Request | None = None) -> SurveyFile:
     request = request or Request.of(None, None, "national")
     sheet = Sheet(read_table(path, partial(_is_header, request)), request)
-    if not _is_header(request, sheet.keys):
+    if not _is_header(request, sheet.table.keys):
         found = f", only {some(sheet.table.header)}" * bool(sheet.table.header)
         raise InputError(
             f"{path} has no header that names a country and a year{found}. Give a file of the "
@@ -91,7 +91,7 @@ def _drop_notes(sheet: Sheet) -> None:
 
 
 def _rows(sheet: Sheet) -> pd.DataFrame:
-    keys, year = sheet.keys, sheet.find("year")
+    keys, year = sheet.table.keys, sheet.find("year")
     stated = sheet.named("year") is not None or not USUAL_KEYS["year"][0].isdisjoint(keys)
     if (headed := list(filter(year_of, sheet.table.header))) and sheet.find("value") is None:
         if stated and not is_eurostat(keys):

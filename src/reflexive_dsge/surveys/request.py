@@ -30,11 +30,10 @@ class Request:
         mapped = {role.lower(): name for role, name in _texts("columns", columns).items()}
         for role in mapped.keys() - set(ROLES):
             raise InputError(f"No column can stand for {role!r}. {suggest(role, ROLES)}")
-        if not isinstance(coverage, str) or coverage not in COVERAGES:
-            raise InputError(f"coverage = {coverage!r} is unknown. {suggest(coverage, COVERAGES)}")
+        area = check_choice("coverage", coverage, COVERAGES)
         if gdp_as_mean := mapped.get("mean", "").lower() == "gdp":
             del mapped["mean"]
-        return cls(mapped, _texts("where", where), coverage, gdp_as_mean)
+        return cls(mapped, _texts("where", where), area, gdp_as_mean)
 
     def check_met(self, known: list[str]) -> None:
         """A choice that no file had a use for is a slip, and must not pass in silence."""
@@ -46,6 +45,12 @@ class Request:
                     f"{'='.join(entry)} applies to no survey file: none has the column {name!r}. "
                     f"{suggest(name, known)}"
                 )
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} = {value!r} is unknown. {suggest(value, choices)}")
+    return value
 
 
 def _texts(name: str, given: object) -> dict[str, str]:

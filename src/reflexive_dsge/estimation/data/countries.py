@@ -28,11 +28,11 @@ from reflexive_dsge.estimation.data.tables import (
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.series.opening import open_table
 from reflexive_dsge.files.understood import counted
-from reflexive_dsge.surveys.country import surveys_of
+from reflexive_dsge.surveys.country import check_country, surveys_of
 from reflexive_dsge.surveys.names import country_key, split_coverage, usual_name
 from reflexive_dsge.surveys.reading import WELFARES, read_surveys
-from reflexive_dsge.surveys.request import ROLES, SHARES
-from reflexive_dsge.utils.errors import InputError, suggest
+from reflexive_dsge.surveys.request import ROLES, SHARES, check_choice
+from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import as_path
 
 _PENN_CONSUMPTION = "rconna"
@@ -49,8 +49,7 @@ def observe_country(
     coverage: str | None = None,
 ) -> History:
     """From the first to the last date of `window`. With no file, from the fetched surveys."""
-    if not isinstance(country, str) or not country.strip():
-        raise InputError(f"country = {country!r} is not a name. Give one, or a code such as USA.")
+    check_country(country)
     if source is None:
         return _of_surveys([], country, welfare, coverage, window, layout)
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
@@ -119,8 +118,7 @@ def _of_surveys(
     if others := [name for name in layout if name != "column" or not _roles(layout)]:
         flag = f"--{others[0].replace('_', '-')}"
         raise InputError(f"{flag} describes a table of consumption, and not surveys. Drop it.")
-    if welfare is not None and welfare not in WELFARES:
-        raise InputError(f"welfare = {welfare!r} is unknown. {suggest(welfare, WELFARES)}")
+    welfare = welfare if welfare is None else check_choice("welfare", welfare, WELFARES)
     country, area = split_coverage(country)
     surveys = read_surveys(files, columns=_roles(layout), coverage=coverage or area)
     data = _from_surveys(surveys_of(surveys, country), welfare)

@@ -8,7 +8,7 @@ from scipy.interpolate import make_interp_spline
 
 from reflexive_dsge.estimation.data.observations import Indicator, Observations
 from reflexive_dsge.files.series.reading import TimeSeries
-from reflexive_dsge.files.series.units import extent, named_like_growth
+from reflexive_dsge.files.series.unit_signs import extent, named_like_growth
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError

@@ -60,8 +60,8 @@ class Lookup:
                 "Give FILE:COLUMN, or fred:SERIES."
             )
         if isinstance(source, pd.DataFrame):
-            columns = [name for name in table.header if name in map(str, source.columns)]
-            columns = _without_dates(columns)
+            own = [name for name in table.header if name in map(str, source.columns)]
+            columns = [name for name in own if column_key(name) not in TIME_NAMES]
         series = read_series(
             table,
             _penn_columns(table, columns),
@@ -108,14 +108,9 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def _without_dates(columns: list[str]) -> list[str]:
-    return [name for name in columns if column_key(name) not in TIME_NAMES]
-
-
 def _penn_columns(table: Table, columns: list[str]) -> list[str]:
     """The Penn World Table gives hours as people at work, and the hours of each."""
-    keys = set(map(column_key, table.header))
-    if len(columns) == 1 and "emp" in keys and column_key(columns[0]) not in keys:
+    if len(columns) == 1 and "emp" in table.keys and column_key(columns[0]) not in table.keys:
         return {"hours": ["emp", "avh"], "employment": ["emp"]}.get(columns[0].lower(), columns)
     return columns
 
@@ -133,9 +128,8 @@ def country_columns(table: Table) -> list[int]:
         # Many short codes, such as SA for "seasonally adjusted", are also those of countries.
         return 2 * sum(len(cell) > 2 and bool(iso_code(cell)) for cell in cells) > len(cells)
 
-    keys = list(map(column_key, table.header))
-    named = [k for k, key in enumerate(keys) if re.search(_OF_COUNTRIES, key)]
-    return named or [k for k in range(min(len(keys), 20)) if holds_countries(k)]
+    named = [k for k, key in enumerate(table.keys) if re.search(_OF_COUNTRIES, key)]
+    return named or [k for k in range(min(len(table.header), 20)) if holds_countries(k)]
 
 
 def rows_of_country(table: Table, country: str) -> Table:

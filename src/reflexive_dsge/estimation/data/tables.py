@@ -15,8 +15,8 @@ from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observat
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.series.opening import SeriesSource, open_table
 from reflexive_dsge.files.series.reading import TimeSeries, Where, read_series
-from reflexive_dsge.files.series.unit_signs import Signs
-from reflexive_dsge.files.series.units import advice, at_frequency, named_like_growth, to_logs
+from reflexive_dsge.files.series.unit_signs import Signs, named_like_growth
+from reflexive_dsge.files.series.units import advice, at_frequency, to_logs
 from reflexive_dsge.files.understood import counted
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError

@@ -11,7 +11,7 @@ from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.networks.edges import whole_numbers
 from reflexive_dsge.files.numerals import matches
-from reflexive_dsge.files.options import InputOptions, is_none
+from reflexive_dsge.files.options import InputOptions
 from reflexive_dsge.files.understood import counted, some
 from reflexive_dsge.utils.errors import InputError
 
@@ -43,15 +43,15 @@ def edge_columns(
 ) -> tuple[int, int, int | None]:
     """Source, target and weight. KONECT's files have them in that order, and then a time."""
     chosen = options.edge_weight_column
-    weight = table.find(_WEIGHT) if chosen is None else None
-    if chosen is not None and not is_none(chosen):
-        weight = table.named(chosen, "--edge-weight-column")
+    weight = (
+        table.find(_WEIGHT) if chosen is None else table.optional(chosen, "--edge-weight-column")
+    )
     if ends := _named_ends(table, options):
         if len({*ends, weight}) < 3:
             raise InputError(f"{table.path}: one column is given two roles. {_NAME_THEM}.")
         if chosen is None and weight is None:
             _mention_unused(table, ends)
-        if any(column_key(name) in _TIME for name in table.header):
+        if table.find_all(_TIME):
             _mention_times(table)
         return *ends, weight
 

@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 
 from reflexive_dsge.files.cells import Table, TypedTable
-from reflexive_dsge.files.layout import column_key
 from reflexive_dsge.files.networks import columns
 from reflexive_dsge.files.networks.edges import Edges, as_names, whole_numbers
 from reflexive_dsge.files.networks.preamble import Declared, without_counts
@@ -41,8 +40,7 @@ def edge_list(table: Table, declared: Declared, options: InputOptions) -> Edges:
     table = table.select(~dropped)
     count, ends = len(table), [table.text(source), table.text(target)]
     names = pa.concat_arrays(ends if nodes is None else [*ends, as_names(nodes)])
-    keys = [column_key(name) for name in table.header]
-    if not (plain or isinstance(table, TypedTable) or columns.is_header(keys, options)):
+    if not (plain or isinstance(table, TypedTable) or columns.is_header(table.keys, options)):
         columns.refuse_unknown_header(table, names)
     if declared.two_sided:
         names = _sides_apart(*ends)
@@ -55,7 +53,9 @@ def edge_list(table: Table, declared: Declared, options: InputOptions) -> Edges:
     directed, mutual = _direction(table) or (declared.directed, None)
     kind_of_list = f"an edge list in columns {table.name(source)!r} and {table.name(target)!r}"
     kind_of_list += "" if weight is None else f", with weights in {table.name(weight)!r}"
-    things = [bool(re.match(_THINGS, "".join(keys[end : end + 1]))) for end in (source, target)]
+    things = [
+        bool(re.match(_THINGS, "".join(table.keys[end : end + 1]))) for end in (source, target)
+    ]
     return Edges(
         table.path,
         names,

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from reflexive_dsge.files.cells import Table, TypedTable
 from reflexive_dsge.files.networks.edges import Edges, as_names, declared_count, whole_numbers
-from reflexive_dsge.files.numerals import Numerals, is_missing, matches
+from reflexive_dsge.files.numerals import is_number, is_text, matches
 from reflexive_dsge.files.tables import rows_in
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
@@ -63,7 +63,7 @@ def _are_names(top: list[str], rows: Table) -> bool:
     """Whether the first row of a square table names the columns."""
     if len(set(top[1:])) < len(top[1:]):
         return False
-    if not Numerals.of(pa.array(top[:1])).valid()[0]:
+    if not is_number(top[:1])[0]:
         return not any(re.fullmatch(r"0?[.,]\d+", cell) for cell in top)  # a blank diagonal
     return len(top) > 3 and top == rows.text(0).to_pylist() == list(map(str, range(len(top))))
 
@@ -91,7 +91,7 @@ def _values(body: Table, first: int) -> Floats | None:
     cells = stacked.text(0)
     if matches(cells, "(?i)^(true|false|)$").all():
         return matches(cells, "(?i)true").reshape(size, size).astype(np.float64)
-    if np.mean(Numerals.of(cells).valid() | is_missing(cells)) < 0.95:  # a typo is refused by line
+    if np.mean(~is_text(cells)) < 0.95:  # a typo is refused by line
         return None
     return np.nan_to_num(stacked.numbers(0)).reshape(size, size)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reflexive_dsge.files import tables
 from reflexive_dsge.files.archives import Content, unpack
-from reflexive_dsge.files.cells import Table, TypedTable
+from reflexive_dsge.files.cells import TypedTable
 from reflexive_dsge.files.decoding import decode
 from reflexive_dsge.files.formats import refuse_other_text, typed_format
 from reflexive_dsge.files.layout import SAMPLE_ROWS, column_key
@@ -88,7 +88,7 @@ def _in_table(content: Content, text: str | None, options: InputOptions) -> Edge
     layout = options.network_layout or ("neighbours" if content.suffix == ".adjlist" else None)
     if text is None:
         rows = tables.all_rows(content, is_header)
-        top = [] if isinstance(rows, TypedTable) else _first_rows(rows)
+        top = [] if isinstance(rows, TypedTable) else rows.top(20)
         declared = preamble.declared_in([" ".join(row) for row in top], content.path)
     else:
         refuse_other_text(text, content.path)
@@ -99,9 +99,7 @@ def _in_table(content: Content, text: str | None, options: InputOptions) -> Edge
     preamble.refuse_metis(plain)
     if layout == "neighbours":
         return lists.neighbour_lists(plain, declared)
-    headed = any(
-        is_header(list(map(column_key, row))) for row in [*_first_rows(plain, 3), plain.header]
-    )
+    headed = any(is_header(list(map(column_key, row))) for row in [*plain.top(3), plain.header])
     if layout == "matrix" or not (layout or headed or declared.konect or options.source_column):
         if matrix := matrices.matrix_in(plain, sure=layout == "matrix"):
             return matrix
@@ -112,10 +110,6 @@ def _in_table(content: Content, text: str | None, options: InputOptions) -> Edge
     return lists.edge_list(
         tables.with_data(tables.below_header(rows, is_header)), declared, options
     )
-
-
-def _first_rows(table: Table, most: int = 20) -> list[list[str]]:
-    return [table.row(row) for row in range(min(len(table), most))]
 
 
 def _without_remarks(text: str, options: InputOptions) -> str:

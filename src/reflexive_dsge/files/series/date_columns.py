@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
-from reflexive_dsge.files.numerals import Numerals, is_missing, matches
+from reflexive_dsge.files.numerals import Numerals, is_number, is_text, matches
 from reflexive_dsge.files.series import dates, spellings
 from reflexive_dsge.files.series.dates import Calendar
 from reflexive_dsge.files.series.spellings import Reading
@@ -27,7 +27,7 @@ LEADING_COLUMNS = 12  # columns among which dates are looked for
 
 def time_columns(table: Table) -> list[int]:
     """Every column that is named like the time, and so is no series."""
-    return [k for k, name in enumerate(table.header) if column_key(name) in TIME_NAMES - {"index"}]
+    return table.find_all(TIME_NAMES - {"index"})
 
 
 def date_columns(table: Table, values: list[int]) -> list[int]:
@@ -36,7 +36,7 @@ def date_columns(table: Table, values: list[int]) -> list[int]:
     Failing dates, it is a column that labels each row, since that may hold dates in a form that we
     do not know.
     """
-    keys = {column_key(name): k for k, name in enumerate(table.header) if k not in values}
+    keys = {key: k for k, key in enumerate(table.keys) if k not in values}
 
     def among(names: set[str] | dict[str, str]) -> list[int]:
         return [k for key, k in keys.items() if key in names]
@@ -72,7 +72,7 @@ def dates_in(cells: Sequence[str]) -> int:
     cells = [cell for cell in cells if cell]
     if not any(re.search(r"\d\d", cell) for cell in cells):
         return 0
-    words = ~Numerals.of(pa.array(cells, pa.string())).valid()
+    words = ~is_number(cells)
     for way in read_dates(spellings.with_years(cells)):
         found = {date for date in way if date}
         is_plain = not any(word and date for word, date in zip(words, way, strict=True))
@@ -133,8 +133,7 @@ def _holds_parts_of_years(cells: list[str]) -> bool:
 
 
 def _holds_labels(cells: pa.Array) -> bool:
-    words = cells.filter(~Numerals.of(cells).valid() & ~is_missing(cells))
-    return 2 * len(words.unique()) > max(len(cells), 4)
+    return 2 * len(cells.filter(is_text(cells)).unique()) > max(len(cells), 4)
 
 
 def _whole(cell: str) -> str:

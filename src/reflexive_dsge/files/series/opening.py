@@ -14,8 +14,8 @@ import pyarrow as pa
 from reflexive_dsge.files import tables
 from reflexive_dsge.files.archives import unpack
 from reflexive_dsge.files.cells import Table, TypedTable
-from reflexive_dsge.files.layout import SAMPLE_ROWS, column_key, name_key
-from reflexive_dsge.files.numerals import Numerals, is_missing
+from reflexive_dsge.files.layout import column_key, name_key
+from reflexive_dsge.files.numerals import is_number, is_text
 from reflexive_dsge.files.series import spellings, wide
 from reflexive_dsge.files.series.date_columns import (
     LEADING_COLUMNS,
@@ -24,7 +24,6 @@ from reflexive_dsge.files.series.date_columns import (
     sample_of,
 )
 from reflexive_dsge.files.series.options import USUAL_FLAGS, FlagNames
-from reflexive_dsge.files.tables import table_of_frame
 from reflexive_dsge.files.understood import some
 from reflexive_dsge.files.workbooks import is_workbook
 from reflexive_dsge.utils.errors import InputError
@@ -99,7 +98,7 @@ def _sheet(sheets: dict[str, Table], asked: str | int | None, names: set[str], f
 
 
 def _merit(rows: Table, names: set[str]) -> tuple[bool, int, int]:
-    top = _top(rows)
+    top = rows.top()
     across = [len(wide.dated_columns(each.names)) for each in _headers(top)]
     down = [dates_in(sample_of(rows, k)) for k in range(LEADING_COLUMNS)]
     labels = (rows.text(k).unique().to_pylist() for k in range(4) if any(across))
@@ -108,15 +107,11 @@ def _merit(rows: Table, names: set[str]) -> tuple[bool, int, int]:
     return dated == _MANY_DATES, len(named), dated
 
 
-def _top(rows: Table) -> list[list[str]]:
-    return [rows.row(row) for row in range(min(len(rows), SAMPLE_ROWS))]
-
-
 def _below_headings(rows: Table, names: set[str]) -> Table:
     """The rows of data under their header. The other rows above them become the `headings`."""
     if isinstance(rows, TypedTable) or not len(rows):
         return rows
-    top = _top(rows)
+    top = rows.top()
     dated = (k for k in range(LEADING_COLUMNS) if dates_in(sample_of(rows, k)) > 1)
     column = next(dated, None)
     # Metadata above a first column of dates may hold a row of dates too: those of each start.
@@ -166,7 +161,7 @@ def _above_dates(top: list[list[str]], column: int, names: set[str]) -> _Header 
 
     def merit(place: int) -> tuple[int, bool, int, bool]:
         keys, cells = list(map(column_key, top[place])), others[place]
-        words = cells.filter(~Numerals.of(cells).valid() & ~is_missing(cells))
+        words = cells.filter(is_text(cells))
         asked = len(names.intersection(keys)) if len(keys) > 1 else 0
         is_wide = 2 * len(top[place]) > len(top[start])
         return asked, is_wide, len(words.unique()), column_key(labels[place]) in TIME_NAMES | {""}
@@ -174,7 +169,7 @@ def _above_dates(top: list[list[str]], column: int, names: set[str]) -> _Header 
     def could_be_data(place: int) -> bool:
         """A row of numbers whose date is mistyped or lacking must not be lost as a heading."""
         like_a_date = re.search(r"\d|^$", labels[place]) or spellings.lacks_year(labels[place])
-        return bool(like_a_date and Numerals.of(others[place]).valid().any())
+        return bool(like_a_date and is_number(others[place]).any())
 
     place = max(range(start), key=merit, default=None)
     if place is None or not merit(place)[2]:
@@ -197,4 +192,4 @@ def _of_pandas(source: object) -> Table:
         # Row numbers that are left from a larger table are no dates.
         dated = not TIME_NAMES.isdisjoint(column_key(str(name)) for name in frame.columns)
         frame = frame if dated else frame.rename_axis("date").reset_index()
-    return table_of_frame(frame, kind)
+    return tables.table_of_frame(frame, kind)

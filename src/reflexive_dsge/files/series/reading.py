@@ -9,7 +9,7 @@ import numpy as np
 
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.layout import column_key
-from reflexive_dsge.files.numerals import Numerals, is_missing, matches
+from reflexive_dsge.files.numerals import is_missing, is_number, matches
 from reflexive_dsge.files.options import is_none
 from reflexive_dsge.files.series import spellings, timeline, wide
 from reflexive_dsge.files.series.date_columns import date_columns, time_columns
@@ -91,10 +91,7 @@ def read_series(
     parts = check_frequency(frequency, flags.frequency) or _parts_in(first) or _parts_in(last)
     table = open_table(source, chosen or usual, sheet, flags)
     headings = len(table.headings)
-    if isinstance(where, Mapping):
-        table = table.where([f"{name}={value}" for name, value in where.items()], flags.where)
-    elif where:
-        table = table.where(where, flags.where)
+    table = table.where(where or (), flags.where)
     if not chosen and (long := wide.unfolded(table)) is not None:
         table = long
     if (long := wide.turned(table, list(map(str, chosen)), flags.where)) is not None:
@@ -154,7 +151,7 @@ def _only_series(table: Table, dated_by: list[int], flag: str) -> int:
     if len(columns) > 1 and table.header:
         if (value := table.find(_VALUE)) is not None:
             return value
-        numeric = [k for k in columns if Numerals.of(table.text(k)).valid().any()]
+        numeric = [k for k in columns if is_number(table.text(k)).any()]
         named = [k for k in numeric if column_key(table.header[k]) not in ("", "indexlevel0")]
         columns = named or numeric or columns
     if len(columns) == 1:

@@ -12,7 +12,7 @@ from reflexive_dsge.files.options import InputOptions
 from reflexive_dsge.files.series import units
 from reflexive_dsge.files.series.options import FlagNames
 from reflexive_dsge.files.series.reading import TimeSeries, read_series
-from reflexive_dsge.files.series.unit_signs import Signs
+from reflexive_dsge.files.series.unit_signs import Signs, extent, named_like_growth
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
 
@@ -63,10 +63,10 @@ def _doubt(signs: Signs) -> str | None:
     """Refuse what can only be a level, and say what else speaks against ξ."""
     values, name = signs.values, signs.name
     declared = column_key(name) in _NAMES
-    span = units.extent(values)
+    span = extent(values)
     as_level = "give --shock-unit level, which takes its logarithm and removes the trend."
     as_growth = units.advice(signs, "--shock-unit", growth_only=True)
-    rate = units.named_like_growth(name) or signs.had_percent_signs
+    rate = named_like_growth(name) or signs.had_percent_signs
     positive = values.min() > 0
     if column_key(name) == "productivity" or (positive and np.median(values) > (50 if rate else 5)):
         raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from reflexive_dsge.files.cells import Table
-from reflexive_dsge.files.numerals import Numerals, is_missing
+from reflexive_dsge.files.numerals import is_missing, is_number
 from reflexive_dsge.files.series import dates, spellings
 from reflexive_dsge.files.series.date_columns import as_steps, joined, read_dates
 from reflexive_dsge.files.series.dates import FREQUENCIES, Calendar
@@ -16,7 +16,7 @@ from reflexive_dsge.files.series.options import FlagNames
 from reflexive_dsge.files.series.periods import Periods
 from reflexive_dsge.files.series.spellings import Reading
 from reflexive_dsge.files.understood import counted
-from reflexive_dsge.utils.arrays import Flags
+from reflexive_dsge.utils.arrays import Flags, Integers
 from reflexive_dsge.utils.errors import InputError
 
 UNDATED = "in the file's order"
@@ -35,14 +35,12 @@ class Timeline:
     def periods(self) -> Periods:
         return Periods(list(map(self.calendar.label, self.calendar.times)), self.calendar.per_year)
 
-    def select(self, rows: Flags | slice) -> "Timeline":
+    def select(self, rows: Flags | Integers | slice) -> "Timeline":
         calendar = replace(self.calendar, times=self.calendar.times[rows])
         return replace(self, table=self.table.select(rows), calendar=calendar)
 
     def in_order(self) -> "Timeline":
-        order = np.argsort(self.calendar.times, kind="stable")
-        calendar = replace(self.calendar, times=self.calendar.times[order])
-        return replace(self, table=self.table.select(order), calendar=calendar)
+        return self.select(np.argsort(self.calendar.times, kind="stable"))
 
     def refuse_repeats(self, where_flag: str) -> None:
         """The rows must be in order."""
@@ -149,7 +147,7 @@ def _account_for_undated(table: Table, columns: list[int], cells: list[str], way
         return
     first, last = np.flatnonzero(~lost)[[0, -1]]
     others = set(table.filled_columns()) - {column}
-    lost &= np.any([Numerals.of(table.text(k)).valid() for k in others], axis=0)
+    lost &= np.any([is_number(table.text(k)) for k in others], axis=0)
     # A slip of the finger leaves a date about as long as it was, unlike "2005-2010" or "Mean".
     mistyped = np.array(
         [

@@ -11,9 +11,13 @@ from reflexive_dsge.files.series.dates import FREQUENCIES, Calendar
 from reflexive_dsge.files.series.options import check_frequency
 from reflexive_dsge.files.series.periods import Periods
 from reflexive_dsge.files.series.reading import TimeSeries
-from reflexive_dsge.files.series.unit_signs import YEAR_AGO, Signs, absurd_growth
-from reflexive_dsge.files.series.unit_signs import extent as extent
-from reflexive_dsge.files.series.unit_signs import named_like_growth as named_like_growth
+from reflexive_dsge.files.series.unit_signs import (
+    YEAR_AGO,
+    Signs,
+    absurd_growth,
+    extent,
+    named_like_growth,
+)
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError, suggest
 

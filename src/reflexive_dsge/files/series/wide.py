@@ -9,8 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from reflexive_dsge.files.cells import Table, TypedTable
-from reflexive_dsge.files.layout import column_key
-from reflexive_dsge.files.numerals import Numerals, matches, without_flags
+from reflexive_dsge.files.numerals import is_number, matches, without_flags
 from reflexive_dsge.files.series import spellings
 from reflexive_dsge.files.series.date_columns import dates_in
 from reflexive_dsge.files.understood import some
@@ -26,7 +25,7 @@ _SEASONS = {
 
 def unfolded(table: Table) -> Table | None:
     """A row for each year and a column for each quarter or month, as one series."""
-    keys = [column_key(name) for name in table.header]
+    keys = table.keys
     for letter, seasons in _SEASONS.items():
         places = [
             k for season in seasons for k, key in enumerate(keys) if re.fullmatch(season, key)
@@ -57,9 +56,9 @@ def dated_columns(header: Sequence[str]) -> list[int]:
     cells = spellings.with_years(header)
     for way in spellings.readings(cells):
         places = [k for k, date in enumerate(way) if date]
-        others = pa.array([cell for k, cell in enumerate(cells) if k not in places], pa.string())
+        others = [cell for k, cell in enumerate(cells) if k not in places]
         is_dated = 3 <= len(places) == dates_in([cells[k] for k in places])
-        if is_dated and not Numerals.of(others).valid().any():
+        if is_dated and not is_number(others).any():
             return places
     return []
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.files.layout import name_key
-from reflexive_dsge.files.numerals import is_missing, matches
+from reflexive_dsge.files.numerals import is_missing, matches, stated
 from reflexive_dsge.files.understood import some
 from reflexive_dsge.surveys.labels import UNSTATED, gdp_basis
 from reflexive_dsge.surveys.layouts.sheet import Sheet
@@ -102,9 +102,7 @@ def _add_series(rows: pd.DataFrame, sheet: Sheet) -> None:
     """What each survey measures, where, and with which others it can be compared."""
     table = sheet.table
     if (column := sheet.find("welfare")) is not None:
-        given = np.where(is_missing(table.text(column)), "", table.text(column).to_pylist())
-        kinds = {cell: _welfare(cell) for cell in set(given)}
-        rows["welfare"] = [kinds[cell] for cell in given]
+        rows["welfare"] = list(map(_welfare, stated(table.text(column))))
         cause = "is neither consumption nor income. Correct it."
         table.refuse(rows["welfare"].isna().to_numpy(), column, cause)
     elif table.find(_OWID_BOTTOM) is not None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.files.layout import column_key, name_key
-from reflexive_dsge.files.numerals import is_missing, matches
+from reflexive_dsge.files.numerals import is_missing, matches, stated
 from reflexive_dsge.files.tables import Table
 from reflexive_dsge.surveys import labels
 from reflexive_dsge.surveys.names import split_coverage
@@ -31,10 +31,6 @@ class Sheet:
     gdp_basis: str | None = None
     current_prices: bool = False
     versions: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def keys(self) -> list[str]:
-        return [column_key(name) for name in self.table.header]
 
     def drop(self, rows: Flags, reason: str) -> None:
         if rows.any():
@@ -128,11 +124,7 @@ class Sheet:
             names = self.text(column)
         elif blank := [row for row, name in enumerate(names) if not name_key(name)]:
             raise InputError(f"{table.place(blank[0])} names no country. Fill it in.")
-        codes = [""] * len(table)
-        if code is not None:
-            codes = np.where(
-                is_missing(table.text(code)), "", table.text(code).to_pylist()
-            ).tolist()
+        codes = [""] * len(table) if code is None else stated(table.text(code))
         parts = {name: split_coverage(" ".join(name.split())) for name in names.unique()}
         rows = {
             "place": [table.place(row) for row in range(len(table))],

@@ -75,8 +75,7 @@ def _blank_nominal_means(rows: pd.DataFrame, sheet: Sheet) -> None:
 
 
 def _longest_series(rows: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
-    columns = [k for k, key in enumerate(sheet.keys) if key in _DEFINITION]
-    definition = [sheet.text(k).map(name_key) for k in columns]
+    definition = [sheet.text(k).map(name_key) for k in sheet.table.find_all(_DEFINITION)]
     owner = [rows[name] for name in ("country", "welfare", "coverage") if name in rows]
     score = sheet.table.find({"qualityscore"})
     needed = ["gini", "decile1", "decile10", "gdp" if sheet.request.gdp_as_mean else "mean"]
