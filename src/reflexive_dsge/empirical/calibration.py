@@ -59,7 +59,7 @@ class Calibration:
     _trial: Trial = field(repr=False)
     _burn_in: int = field(repr=False)
     _runs: dict[str, Floats] = field(repr=False)
-    """Δ under each definition, by candidate, site and replicate."""
+    """Δ under each definition, by candidate, site (a distinct Gini and GDP) and replicate."""
 
     @property
     def level(self) -> float:
@@ -133,7 +133,7 @@ class Calibration:
                 yield self.under(decile, change)
 
     def describe(self) -> str:
-        """The simulations, in a line."""
+        """A line that says what was simulated."""
         study = self._trial.study
         households = study.fixed.get("households")
         size = "" if households is None else f"{households:,} households, "
@@ -235,7 +235,7 @@ def calibrate(
         params: What all candidates share. There are 500 households unless it says otherwise.
         decile: A simulated decile is its `"mean"`, or the household at the `"percentile"`.
         level: The size of the test that rejects candidates.
-        steps, burn_in: Of each run, as in `simulate`. At least 20 must be left to measure.
+        steps, burn_in: As in `simulate`, for each run. At least 20 steps must be left to measure.
         replicates: Runs of each candidate at each point. One only bounds the simulation error.
         seed, out, workers, scheduler, client, progress, overwrite: As in `sweep`. With `out`, a
             second call runs only what is missing.

@@ -14,7 +14,8 @@ _MOST_CORRELATION = 0.99  # keeps the covariance invertible if a few countries c
 class Target:
     """The surveys' slopes in the two GDP halves, and their covariance, clustered by country.
 
-    `points` all have a GDP. Those of equal `site` share their simulations.
+    `points` all have a GDP. `site` numbers their distinct pairs of Gini and GDP, and points with
+    the same number share their simulations.
     """
 
     def __init__(self, points: pd.DataFrame, site: Integers) -> None:
@@ -28,7 +29,7 @@ class Target:
                     "Each half needs 3 countries. Add surveys, or choose looser conventions."
                 )
         self.slopes = np.array([line.slope for line in lines])
-        self.freedom = min(line.countries for line in lines) - 1
+        self.degrees_of_freedom = min(line.countries for line in lines) - 1
 
         poorer = (points["gdp"] < self.regression.median_gdp).to_numpy()
         halves, gini = np.array([poorer, ~poorer]), points["gini"].to_numpy()
@@ -40,9 +41,9 @@ class Target:
         self._weights = np.array([np.bincount(site, half) for half in weights])
 
         # A country that grows past the median is in both halves, and ties their errors together.
-        pulls = weights * self._residuals(points["delta"].to_numpy(), self.slopes)
+        influence = weights * self._residuals(points["delta"].to_numpy(), self.slopes)
         country = pd.factorize(points["country"])[0]
-        first, second = (np.bincount(country, half) for half in pulls)
+        first, second = (np.bincount(country, half) for half in influence)
         correlation = first @ second / (np.linalg.norm(first) * np.linalg.norm(second))
         correlation = np.clip(correlation, -_MOST_CORRELATION, _MOST_CORRELATION)
         errors = np.array([line.slope_error for line in lines])
@@ -51,7 +52,7 @@ class Target:
     def score(self, deltas: Floats) -> pd.DataFrame:
         """A row for each candidate, from its Δ at each site in each replicate (the three axes).
 
-        Sites must have independent luck, so that their simulation errors add in squares.
+        Sites must have independent random draws, so that their simulation errors add in squares.
         """
         from scipy.stats import f as fisher
 
@@ -59,7 +60,8 @@ class Target:
         slopes = mean @ self._weights.T
         if replicates > 1:
             scatter = deltas.var(axis=2, ddof=1) / replicates
-        else:  # the scatter about the lines holds the effect of GDP too, so it errs upwards
+        else:
+            # The scatter about the lines includes the effect of GDP, so it overstates the error.
             first = np.unique(self._site, return_index=True)[1]
             scatter = self._residuals(mean[:, self._site], slopes)[:, first] ** 2
         noise = scatter @ self._weights.T**2
@@ -68,16 +70,16 @@ class Target:
         miss = slopes - self.slopes
         chi_square = (miss * np.linalg.solve(covariance, miss[..., None])[..., 0]).sum(axis=1)
         # Without this term of the likelihood, the noisiest candidate would seem the nearest.
-        blur = np.linalg.slogdet(covariance)[1] - np.linalg.slogdet(self.covariance)[1]
+        noise_penalty = np.linalg.slogdet(covariance)[1] - np.linalg.slogdet(self.covariance)[1]
         table = {}
         for k, half in enumerate(HALVES):
             table[f"slope_{half}"] = slopes[:, k]
             table[f"slope_{half}_error"] = np.sqrt(noise[:, k])
         return pd.DataFrame(table).assign(
             mean_delta=mean[:, self._site].mean(axis=1),
-            distance=np.sqrt(chi_square + np.maximum(blur, 0)),
+            distance=np.sqrt(chi_square + np.maximum(noise_penalty, 0)),
             chi_square=chi_square,
-            p_value=fisher.sf(chi_square / 2, 2, self.freedom),
+            p_value=fisher.sf(chi_square / 2, 2, self.degrees_of_freedom),
             noisy=(noise > np.diag(self.covariance)).any(axis=1),
         )
 

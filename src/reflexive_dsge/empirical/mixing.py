@@ -18,7 +18,7 @@ from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import real_number
 
 LEAST_MIXING, MOST_MIXING = 1e-4, 100.0
-"""Beyond these the slope is as good as 1 or 0."""
+"""Beyond these values of λ, the rank–rank slope is practically 1 or 0."""
 
 _CLASSES = 400
 _FEWEST_WATCHERS = 10
@@ -32,7 +32,7 @@ class MeasuredMixing:
     slope: float
     slope_error: float | None = None
     interval: tuple[float, float] | None = None
-    """Of `mixing`, at 95%. Only a network gives the error and the interval."""
+    """The 95% interval of `mixing`. It and the error are known only from a network."""
 
 
 def measure_mixing(
@@ -108,7 +108,7 @@ def rank_slope(skills: Floats, network: Network) -> tuple[float, float]:
     seen, own = total / weight, own - own.mean()
     slope = own @ seen / (own @ own)
     error = np.linalg.norm(own * (seen - seen.mean() - slope * own)) / (own @ own)
-    # An undirected edge is in the means of both its ends, so it tells only half as much.
+    # An undirected edge enters the means of both its ends, which doubles the variance.
     return float(slope), float(error) * (1 if network.directed else math.sqrt(2))
 
 

@@ -51,7 +51,7 @@ class Conventions(BaseModel):
             raise InputError("every_year needs interpolation, which is off. Drop one of the two.")
 
     def describe(self) -> str:
-        """The conventions in a line, but for the welfare type."""
+        """A line that lists all the conventions except the welfare type."""
         change = "in logs" if self.change == "log" else f"over the {self.change} level"
         parts = [f"Gini timing: {self.gini_timing}", f"δc {change}"]
         parts += [f"Gini below {self.max_gini:g}"] * (self.max_gini < NO_CUT)
@@ -79,7 +79,7 @@ def survey_points(surveys: Surveys, **conventions: Any) -> pd.DataFrame:
 def select_points(
     surveys: Surveys, conventions: Conventions
 ) -> tuple[pd.DataFrame, dict[str, int], dict[str, int]]:
-    """The points; and by reason, the surveys and the intervals that gave none."""
+    """The points, and counts by reason of the surveys and of the intervals that gave none."""
     if not isinstance(surveys, Surveys):
         raise InputError(f"surveys is a {type(surveys).__name__}. Give what read_surveys returns.")
     table, unused = surveys.table, dict[str, int]()

@@ -15,7 +15,7 @@ GDP_UNIT = 1000.0
 
 @dataclass(frozen=True)
 class Line:
-    """Δ = intercept + slope × Gini. What the points cannot tell is None.
+    """Δ = intercept + slope × Gini. A figure is None if there are too few points for it.
 
     The 95% `interval` and `p_value` use Student's t with one degree of freedom fewer than there
     are countries.
@@ -109,8 +109,8 @@ def _fit(gaps: Floats, causes: Floats, country: Any) -> list[Line]:
     correlation = float(np.corrcoef(causes[:, 0], gaps)[0, 1]) if simple else None
     lines = []
     for k, slope in enumerate(slopes.tolist()):
-        doubt = () if clustered is None else _uncertainty(clustered, k + 1, float(scale[k]))
-        lines.append(Line(points, countries, correlation, intercept, slope, *doubt))
+        errors = () if clustered is None else _uncertainty(clustered, k + 1, float(scale[k]))
+        lines.append(Line(points, countries, correlation, intercept, slope, *errors))
     return lines
 
 

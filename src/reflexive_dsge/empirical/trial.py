@@ -44,7 +44,7 @@ class Trial:
     level: float
     candidates: list[dict[str, Any]]
     site: Integers
-    """Of each survey point that has a GDP."""
+    """For each survey point that has a GDP, the number of its site."""
     without_gdp: int
     study: Study
     kind: HouseholdKind = PAPER
@@ -64,7 +64,7 @@ def set_up(
     household_class: HouseholdSource = None,
     **conventions: Any,
 ) -> Trial:
-    """Refuse whatever `calibrate` could not finish. The arguments are its own."""
+    """Check the arguments of `calibrate`, and plan its runs without starting any."""
     params, chosen = check_parameters(params), Conventions(**conventions)
     if "households" not in params.model_fields_set:
         params = params.replace(households=HOUSEHOLDS)
@@ -94,7 +94,8 @@ def set_up(
             f"make {runs:,} runs, beyond the limit of {MOST_RUNS:,}. Use fewer of one of them."
         )
     sites = [
-        # Luck of its own lets a site's errors average out in the slopes. Candidates share it.
+        # Each site has its own random draws, so that simulation errors average out in the slopes.
+        # All candidates use the same ones, which makes them easier to compare.
         {"gini": gini / 100, "mean_skill": skill, "luck": luck}
         for luck, (gini, skill) in enumerate(places.tolist())
     ]

@@ -1,4 +1,4 @@
-"""The data inside a gzip, bzip2, xz, zip or tar file. The size limit holds after unpacking."""
+"""Unpacks gzip, bzip2, xz, zip and tar files. The size limit applies to the unpacked data."""
 
 import bz2
 import gzip
@@ -42,7 +42,7 @@ _OTHER_ZIPS = {
     "a NumPy file (.npz)": r".*\.npy",
 }
 _HIDDEN = r"(^|/)(__MACOSX/|\.[^./])"
-_PAPERWORK = (
+_DOCUMENTATION = (
     r"(?i)(^|/)(read_?me|licen[cs]e|citation|meta(data)?[._]|ent\.|[^/]*(codebook|metadata))"
     r"|\.(pdf|html?|md|docx?|rtf|png|jpg|cbk|do|sps|sas|r|py)$"
 )
@@ -70,7 +70,8 @@ def unpack(path: Path) -> Content:
     for _ in range(_DEEPEST):
         try:
             inner = _inside(content)
-        except (*_DAMAGE, UnicodeError, RuntimeError) as error:  # the last is zip's for a password
+        # zipfile raises RuntimeError for an archive that needs a password.
+        except (*_DAMAGE, UnicodeError, RuntimeError) as error:
             raise InputError(
                 f"{path} is a damaged workbook or archive, or a locked one ({error}). Get it "
                 "again, or unpack it yourself."
@@ -83,6 +84,7 @@ def unpack(path: Path) -> Content:
 
 
 def _inside(content: Content) -> Content | None:
+    """Remove one layer of packing; None if there is none left."""
     file, most = io.BytesIO(content.data), decoding.MAX_BYTES + 1
     for mark, opened in _STREAMS.items():
         if re.match(mark, content.data[:16]):
@@ -111,7 +113,7 @@ def _inside(content: Content) -> Content | None:
 def _data_file(names: list[str], path: Path) -> str:
     """The one file that is not a read-me, a codebook or the like."""
     names = [name for name in names if not re.search(_HIDDEN, name)]
-    data = [name for name in names if not re.search(_PAPERWORK, name)] or names
+    data = [name for name in names if not re.search(_DOCUMENTATION, name)] or names
     # Graphs often come with a description under the same name, as karate.gml with karate.txt.
     graphs = {name.rpartition(".")[0] for name in data if name.endswith((".gml", ".net", ".mtx"))}
     data = [name for name in data if not (name.endswith(".txt") and name[:-4] in graphs)]

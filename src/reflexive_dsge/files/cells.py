@@ -26,7 +26,7 @@ class Table:
     """
 
     path: Path
-    separator: str | None  # None in a workbook
+    separator: str | None  # None unless the table came from a text file
     cells: pa.Array
     starts: Integers
     widths: Integers
@@ -145,11 +145,12 @@ class Table:
         return values
 
     def refuse(self, rows: Flags, column: int, cause: str) -> None:
-        """If any of `rows` is set, raise an error that points to the first such cell."""
+        """If any of `rows` is true, raise an error that points to the first such cell."""
         if rows.any():
             raise InputError(f"{self.describe(int(rows.argmax()), column)} {cause}")
 
     def describe(self, row: int, column: int) -> str:
+        """A cell's file, line, value and column, as the beginning of a message."""
         value = "".join(self.row(row)[column : column + 1])
         shown = reprlib.repr(value) if value else "the empty cell"
         name = "".join(self.header[column : column + 1])
@@ -176,7 +177,7 @@ class Table:
         return self.cells[self.starts.min() :]
 
     def _decimal_mark(self, column: int, numerals: Numerals, any_scale: bool) -> str:
-        """The column's own cells decide; failing that, the rest of the file does."""
+        """Whether "." or "," marks decimals, judged by this column or else by the whole file."""
         point, comma = numerals.proving("."), numerals.proving(",")
         if point.any() and comma.any():
             odd, usual = (comma, point) if comma.sum() <= point.sum() else (point, comma)

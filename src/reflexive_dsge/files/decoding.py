@@ -69,6 +69,7 @@ def decode(content: bytes, path: Path) -> str:
 
 
 def _marked_encoding(content: bytes) -> str:
+    """The encoding that a byte-order mark or a pattern of zeros shows, or else UTF-8."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding

@@ -130,8 +130,11 @@ def _by_readstat(content: bytes, kind: str, path: Path) -> pd.DataFrame:
 
 
 def _labelled(frame: pd.DataFrame, labels: Mapping[str, Mapping[Any, str]]) -> pd.DataFrame:
-    """Codes for "no answer" become missing. A column of nothing but codes becomes their labels,
-    so that the number of an income bracket cannot pass for an income."""
+    """Apply the file's value labels. Codes for "no answer" become missing values.
+
+    A column that holds nothing but codes is replaced by their labels, so that the number of an
+    income bracket cannot pass for an income.
+    """
     for name, meanings in labels.items():
         absent = [code for code, label in meanings.items() if re.search(_NO_ANSWER, label)]
         column = frame[name].mask(frame[name].isin(absent))

@@ -19,7 +19,7 @@ from reflexive_dsge.utils.validation import real_number, whole_number
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """What was read and what was understood, under the keys skills, network and shocks."""
+    """The content of each file and an account of it, under the keys skills, network and shocks."""
 
     content: dict[str, Any]
     understood: dict[str, Understood]
@@ -28,8 +28,8 @@ class Inputs:
 def read_skills(path: PathLike, **options: Any) -> Floats:
     """One positive skill for each row, as it stands in the file unless `options` say otherwise.
 
-    They are those of `read_households`, such as `skill_column`, `weight_column`, `drop_invalid`
-    and `rescale`.
+    The options are those of `read_households`, such as `skill_column`, `weight_column`,
+    `drop_invalid` and `rescale`.
     """
     skills = read_households(as_path("skills", path), None, **options)[0]
     assert skills is not None
@@ -80,7 +80,7 @@ def read_inputs(
     households: int | None = None,
     mean_skill: float | None = None,
 ) -> Inputs:
-    """Read those of skills, network and shocks that `files` has a path for, and announce each."""
+    """Read the skills, network and shocks for which `files` has a path, and log each reading."""
     paths = {name: as_path(name, path) for name, path in files.items() if path is not None}
     options.require_files(paths)
     inputs, skills = Inputs({}, {}), None

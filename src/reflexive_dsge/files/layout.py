@@ -28,8 +28,9 @@ ROW = pa.list_(pa.string())
 SAMPLE_ROWS = 100
 ONE_COLUMN = "\x00"  # a separator that no decoded text contains
 
-_BLOCK_ROWS = 500  # rows are packed early, before the garbage collector spends time on them
-# The comma comes late: where two separators fit, it is the decimal mark.
+_BLOCK_ROWS = 500  # converted to Arrow at a time, so that Python never holds many lists
+# The first of equally good separators wins. The comma is listed late, because in a file where both
+# it and another one fit, it is the decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",", " ", ONE_COLUMN)
 
 
@@ -44,7 +45,7 @@ def column_key(name: str) -> str:
 
 
 def find_header(rows: Sequence[Sequence[str]], is_header: HeaderTest) -> int | None:
-    """The position of the widest header; a title can be a column's name too, but is narrower."""
+    """The place of the widest row that passes `is_header`, since a title may pass but is narrow."""
     widths = {
         place: (sum(bool(cell.strip()) for cell in row), rank)
         for place, row in enumerate(rows)
@@ -71,7 +72,10 @@ def find_separator(text: str, is_header: HeaderTest) -> str:
 
 
 def _fit(sample: str, separator: str, is_header: HeaderTest) -> tuple[float, ...]:
-    """A score: a header counts most, then rows of one width, with spaces as the last resort."""
+    """Score a separator. Finding a header counts most, and then rows of equal width.
+
+    Spaces are the last resort, since they also stand between the words of a cell.
+    """
     filled = (row for row in _reader(sample, separator, strict=False) if "".join(row).strip())
     rows = list(itertools.islice(filled, SAMPLE_ROWS))
     header = find_header(rows, is_header)
@@ -79,7 +83,7 @@ def _fit(sample: str, separator: str, is_header: HeaderTest) -> tuple[float, ...
     if not body:
         return ()
     if header is None:
-        # Titles have no say, so the later half of the rows decides.
+        # The first rows may be titles, so only the later half is judged.
         widths = Counter(len(row) for row in body[len(body) // 2 :])
         width, count = widths.most_common(1)[0]
         fits = 2 * count > widths.total() or min(widths) > 1

@@ -58,7 +58,11 @@ def is_text(cells: pa.Array) -> Flags:
 
 @dataclass(frozen=True, eq=False)
 class Numerals:
-    """Cells, and for each whether it is a number under a decimal point and under a comma."""
+    """Cells that may be numbers, before it is known which decimal mark the file uses.
+
+    `bare` holds them without currency signs, percent signs and spaces. `with_point` and
+    `with_comma` tell which are valid numbers under each mark.
+    """
 
     bare: pa.Array
     percent: Flags

@@ -17,7 +17,7 @@ FREQUENCY_HELP = "monthly, quarterly or yearly: picks those rows, or averages mo
 
 
 def _option(files: str, metavar: str | None, meaning: str) -> Any:
-    """An option about any of `files`. One with no `metavar` is a switch."""
+    """A field that applies to the kinds of file in `files`. With no `metavar` it is a switch."""
     about = {"files": files.split(), "metavar": metavar, "meaning": meaning}
     return field(default=None if metavar else False, metadata=about)
 

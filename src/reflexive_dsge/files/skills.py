@@ -30,7 +30,7 @@ _ID = [
     {"name", "label"},
 ]
 _LIKE_INCOME = r"inc|wage|earn|salar|expend|consum|ingres|revenu|einkommen|^hy020$|^dhi$"
-# Those of IPUMS, the US Census Bureau, EU-SILC, LIS, the HFCS, the SCF and the DHS among others.
+# The names of survey weights at IPUMS, the US Census Bureau, EU-SILC, LIS, the HFCS and others.
 _WEIGHT = (
     r"weight|wgt|wght|wt(h|\d*)$|^h?wt(s|fin|int|mec)|^fexp|^(factor|expr|pw)$|^peso|^pond|gewicht"
     r"|poids|^(db090|rb050|pb040|hw0010|x42001|hv005|v005)$"
@@ -54,7 +54,10 @@ class Skills:
 
 
 def skills_in(path: Path, options: InputOptions, households: int, mean_skill: float) -> Skills:
-    """`households` is the number of slices of a weighted survey, and `mean_skill` the unit."""
+    """Read the skills as `options` say.
+
+    A weighted survey is cut into `households` slices. Rescaled skills get a mean of `mean_skill`.
+    """
     table = _table(path, options)
     weight = table.optional(options.weight_column, "--weight-column")
     if options.id_column is None:
@@ -124,7 +127,10 @@ def _table(path: Path, options: InputOptions) -> Table:
 
 
 def _first_found(table: Table, groups: list[set[str]], flag: str | None) -> int | None:
-    """With no `flag` to settle it, a tie finds nothing."""
+    """The column with a name from the first group that has a match.
+
+    If several columns match, the user is asked to choose with `flag`. With no flag, none is taken.
+    """
     for names in groups:
         if len(found := table.find_all(names)) > 1 and flag:
             raise InputError(
@@ -177,7 +183,8 @@ def _values(table: Table, column: int, codes: str | None) -> tuple[Floats, dict[
     """The numbers, and the rows that have each kind of fault."""
     words = np.zeros(len(table), np.bool_)
     if not table.is_numeric(column):
-        # "Refused" is an answer. A cell with a digit may be a mistyped number, and stops us.
+        # Words such as "Refused" can be dropped. A cell with a digit may be a mistyped number, so
+        # it is left to `numbers`, which refuses it.
         cells = table.text(column)
         words = ~matches(cells, r"\d|(?i)^[-+]?inf") & ~is_missing(cells)
     values = np.full(len(table), np.nan)

@@ -64,7 +64,7 @@ def all_rows(
 
 
 def sheets_in(content: Content, wanted: str = "") -> dict[str, Table]:
-    """`all_rows`, for each sheet of a workbook, or only for the `wanted` one if it has that."""
+    """The rows of each sheet of a workbook. If one is called `wanted`, others may be skipped."""
     sheets = {
         name: _tidy(content.path, None, pa.array(rows, layout.ROW), np.arange(1, len(rows) + 1))
         for name, rows in read_sheets(content.data, content.path, wanted).items()
@@ -75,7 +75,7 @@ def sheets_in(content: Content, wanted: str = "") -> dict[str, Table]:
 
 
 def best_sheet(merits: Mapping[str, Any], path: Path, remedy: str) -> str:
-    """The first of those with the highest merit, with a warning if there are several."""
+    """The name of the sheet with the highest merit. Of several, the first, with a warning."""
     first, *others = (name for name, merit in merits.items() if merit == max(merits.values()))
     if others:
         warnings.warn(
@@ -91,7 +91,7 @@ def table_of_frame(frame: "pd.DataFrame", name: str = "the DataFrame") -> Table:
 
 
 def rows_in(text: str, path: Path, is_header: HeaderTest, separator: str | None = None) -> Table:
-    """`all_rows`, for a text. The separator " " stands for any run of spaces and tabs."""
+    """Split a text into rows. The separator " " stands for any run of spaces and tabs."""
     text = layout.with_corner(text)
     separator = separator or layout.find_separator(text, is_header)
     rows, lines = layout.split_rows(text, separator, path)
@@ -132,6 +132,7 @@ def without_comments(table: Table) -> Table:
 
 
 def below_header(table: Table, is_header: HeaderTest) -> Table:
+    """The rows of data, with their columns named if the table has a header."""
     if isinstance(table, TypedTable):
         return table
     comments = matches(table.text(0), _COMMENT)

@@ -28,11 +28,12 @@ def coded(values: Floats, codes: str | None) -> Flags:
 
 
 def _is_code(value: float, count: int, ordinary: Floats) -> bool:
-    """A 9999 can be a true income, so the values around it must speak against that."""
+    """Whether a value such as 9999 is a code and not an income, judged by the other values."""
     if value < 1000 or value in _ROUNDED:
         return bool(value > 5 * ordinary.max())
     just_below = np.sum((ordinary > 0.99 * value) & (ordinary < value))
-    if value > 900_000:  # were it true, it would be one of 10,000 whole numbers in that range
+    if value > 900_000:
+        # The 1% below it holds some 10,000 whole numbers, so true incomes rarely hit this one.
         return bool(just_below < 100 * count)
     return bool(count > 2 + just_below or value > (1 if value in _NINES else 2) * ordinary.max())
 
@@ -57,4 +58,6 @@ def equal_slices(values: Floats, weights: Floats, count: int) -> Floats:
     income = np.append(0, np.cumsum(shares * values))
     lorenz = np.interp(np.linspace(0, people[-1], count + 1), people, income)
     means = np.diff(lorenz) * (count / people[-1])
-    return np.maximum.accumulate(np.clip(means, values[0], values[-1]))  # against rounding
+    return np.maximum.accumulate(
+        np.clip(means, values[0], values[-1])
+    )  # rounding may break the order

@@ -1,4 +1,4 @@
-"""`sweep` for a large network: the same moves, while a second thread draws their luck."""
+"""`sweep` for a large network: the same moves, while a second thread draws random numbers."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -19,13 +19,13 @@ def sweep_drawing_ahead(
     passes: Integers,
     rng: np.random.Generator,
 ) -> float:
-    """Returns the change in H. It takes from `rng` just what `sweep` would, in the same order."""
-    (households, degree), rooms = table.shape, np.empty((2, _AT_ONCE, 3))
+    """Returns the change in H. The draws from `rng` are those of `sweep`, in the same order."""
+    (households, degree), buffers = table.shape, np.empty((2, _AT_ONCE, 3))
     pieces = [(each, start) for each in passes.tolist() for start in range(0, households, _AT_ONCE)]
 
     def draw(k: int) -> tuple[int, int, bool, Floats]:
         each, start = pieces[k]
-        near, batch = each % FAR_PASS != 0, rooms[k % 2, : households - start]
+        near, batch = each % FAR_PASS != 0, buffers[k % 2, : households - start]
         draw_offers(batch, near, households, rng)
         return start, each % degree, near, batch
 

@@ -1,6 +1,10 @@
 """The paper's network: regular, and drawn with probability ∝ exp(−H/λ).
 
 H is the sum over edges of |z_i − z_j|/(z_i + z_j).
+
+A Markov chain swaps the ends of edges. At a low λ, a wide gap between two neighbouring skills is a
+barrier that single swaps hardly cross, and the chain can freeze ("glassy"). It is then "thawed":
+λ is raised and lowered again by small steps ("rungs") within a window of ranks.
 """
 
 import numpy as np
@@ -15,8 +19,8 @@ from reflexive_dsge.utils.deadline import check_deadline
 _FEWEST_ROUNDS, _MOST_ROUNDS = 24, 500
 _FEWEST_OFFERS = 500  # in a round: small graphs get several sweeps
 _MOST_RUNGS, _MOST_THAWS = 4000, 100
-_HEAT = 0.08, 0.45  # of a thaw, in its widest gap
-_WIDTH = 2, 6  # of a thaw, in cliques
+_HEAT = 0.08, 0.45  # range of a thaw's highest λ, as a share of the widest gap in its window
+_WIDTH = 2, 6  # range of a window's width, in groups of degree + 1 households
 
 
 def sample_segregated(
@@ -25,7 +29,7 @@ def sample_segregated(
     """Draw the network for skills in rising order, and say whether the chain had settled."""
     chains = [Chain(skills, degree, mixing, rng)]
     if chains[0].glassy:
-        # H can rest on a plateau and look settled, but hardly on the same one twice.
+        # A frozen chain can look settled, but two chains rarely freeze at the same H.
         chains.append(Chain(skills, degree, mixing, rng))
     rounds, settled = _FEWEST_ROUNDS, False
     while not settled and len(chains[0].trace) < _MOST_ROUNDS:
@@ -64,7 +68,7 @@ class Chain:
         self._thaws = min(max(self._barriers.size / 12, 3 * cold, 0.25), 4)
 
     def advance(self, rounds: int) -> None:
-        """In a round each edge is offered a swap at least once, and what is frozen is thawed."""
+        """Run some rounds. Each offers every edge a swap at least once, and thaws the barriers."""
         draws = np.empty((256, 3))
         for done in range(len(self.trace), len(self.trace) + rounds):
             check_deadline()

@@ -1,4 +1,4 @@
-"""Households' skills, and the behaviour that goes with them."""
+"""Drawing and checking households' skills, their Gini, and the level of their thresholds."""
 
 import warnings
 

@@ -1,4 +1,4 @@
-"""Skills and network: all that is settled before the first step."""
+"""The skills and the network, which are drawn or given before the first step."""
 
 from __future__ import annotations
 
@@ -139,7 +139,7 @@ def society_for(
 
 
 def society_bytes(params: Parameters) -> int:
-    """A generous estimate of the peak for skills, network and state."""
+    """A generous estimate of the peak memory for skills, network and state."""
     copies_links = params.network_law != "segregated" or params.mobility > 0
     return params.households * (110 + params.degree * (40 if copies_links else 8))
 
@@ -200,7 +200,7 @@ def draw_network(
 
 
 def skill_order(skills: Floats) -> Indices | None:
-    """The household at each rank, ties going by number; None if they already stand in order."""
+    """The household at each rank of skill, with ties in their given order; None if sorted."""
     if np.all(skills[:-1] <= skills[1:]):
         return None
     return np.argsort(skills, kind="stable").astype(np.uint32)

@@ -1,6 +1,7 @@
 """Compiled moves that leave the law exp(−H/λ) on regular graphs unchanged.
 
-`table[i]` lists the neighbours of the household of skill rank i.
+`table[i]` lists the neighbours of the household of skill rank i, each in a "slot". An "offer" is a
+Metropolis–Hastings proposal to swap the ends of two edges.
 """
 
 import math
@@ -13,8 +14,10 @@ from reflexive_dsge.kernel.prefetch import PAYS_FROM, prefetch
 from reflexive_dsge.utils.arrays import Floats, Indices, Integers
 from reflexive_dsge.utils.compiler import compiled, inlined
 
-_AHEAD = 8  # offers, in whose time memory arrives
-FAR_PASS = 7  # every so many passes go to all distances; a prime, so that they visit all slots
+_AHEAD = 8  # memory is prefetched this many offers before it is needed
+# Every seventh pass offers neighbours at any distance. It is a prime, so that these passes visit
+# all slots.
+FAR_PASS = 7
 _Offers = tuple[int, int, bool, Floats]  # first household, slot, whether near, and the draws
 
 
@@ -79,7 +82,8 @@ def sweep(
 
     Most offers are near the household in rank, about as the law itself would have them, and
     Hastings's rule corrects for the rest. Every few passes they go to all distances instead.
-    `draws` is room for three numbers an offer: to draw a batch ahead keeps the loop free of calls.
+    `draws` is a buffer with three random numbers for each offer. Filling it in batches keeps calls
+    to the generator out of the inner loop.
     """
     households, degree = table.shape
     change = 0.0
@@ -124,20 +128,20 @@ def _offer(
 def _parties(
     table: Indices, degree: int, reach: Indices, offers: _Offers, k: int
 ) -> tuple[int, int, int, int]:
-    """In offer k, household a may drop b for c. The last is the slot that c would give up."""
+    """Offer k proposes that household a drop b for c. Returns those, and the slot that c frees."""
     start, slot, near, batch = offers
-    a, luck = start + k, int(2 * degree * batch[k, 0])
-    b, direction = int(table[np.uint64(a), np.uint64(slot)]), 1 - 2 * (luck & 1)
+    a, pick = start + k, int(2 * degree * batch[k, 0])
+    b, direction = int(table[np.uint64(a), np.uint64(slot)]), 1 - 2 * (pick & 1)
     if near:
-        return a, b, a + direction * (1 + int(reach[np.uint64(a)] * batch[k, 2])), luck >> 1
-    return a, b, b + direction * int(batch[k, 2]), luck >> 1
+        return a, b, a + direction * (1 + int(reach[np.uint64(a)] * batch[k, 2])), pick >> 1
+    return a, b, b + direction * int(batch[k, 2]), pick >> 1
 
 
 @inlined
 def _fetch_parties(
     table: Indices, degree: int, skill: Floats, reach: Indices, offers: _Offers, k: int
 ) -> None:
-    """Ask for the memory of coming swaps. Who their fourth party is shows only once c has come."""
+    """Prefetch the rows of coming swaps. d is listed in c's row, so it is fetched later."""
     _, b, c, _ = _parties(table, degree, reach, offers, k + 2 * _AHEAD)
     _, _, sooner, slot = _parties(table, degree, reach, offers, k + _AHEAD)
     d = table[np.uint64(min(max(sooner, 0), len(table) - 1)), np.uint64(slot)]
@@ -148,7 +152,7 @@ def _fetch_parties(
 
 @compiled
 def draw_offers(batch: Floats, near: bool, households: int, rng: Generator) -> None:
-    """For each offer: the luck of its direction and slot, how far H may rise, and its length."""
+    """Draw each offer's direction and slot, how far H may rise, and its distance in ranks."""
     for k in range(len(batch)):
         batch[k, 0], batch[k, 1] = rng.random(), rng.standard_exponential()
         if near:

@@ -28,7 +28,7 @@ _CERTAIN = 600.0  # log odds beyond which exp would overflow
 class _Bands(NamedTuple):
     """One household's view of the ranking. Even bands lie above its wanted skill, odd below."""
 
-    offsets: Integers  # of each pair of bands, in ranks from the wanted skill
+    offsets: Integers  # where each pair of bands begins, in ranks from the wanted skill
     nearest: Integers
     size: Integers
     weight: Floats
@@ -37,7 +37,7 @@ class _Bands(NamedTuple):
 
 def sample_upward(skills: Floats, params: Parameters, rng: Generator) -> Network:
     """Draw the network for skills in rising order."""
-    # Bands of one come first, so many that a free rank is always among them.
+    # The nearest bands hold one rank each. There are enough of them that one is always free.
     offsets = list(range(params.degree + 2))
     while offsets[-1] < skills.size:
         offsets.append(2 * offsets[-1])
@@ -110,9 +110,9 @@ def _draw_free(bands: _Bands, skill: Floats, wanted: float, mixing: float, rng: 
     for b in range(bands.size.size):
         total += _free_weight(bands, b)
     while True:
-        luck, b = rng.random() * total, 0
+        draw, b = rng.random() * total, 0
         passed = _free_weight(bands, 0)
-        while passed <= luck and b + 1 < bands.size.size:
+        while passed <= draw and b + 1 < bands.size.size:
             b += 1
             passed += _free_weight(bands, b)
         nearest = bands.nearest[b]

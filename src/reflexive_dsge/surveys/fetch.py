@@ -24,11 +24,11 @@ from reflexive_dsge.utils.version import VERSION
 FIRST_PAUSE = 1.0
 LONGEST_PAUSE = 300.0
 
-_PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
+_TEMPORARY_STATUSES = {408, 429, 500, 502, 503, 504}
 _REMEDY = "Try again later, or save the table from a browser and name that file."
 
 
-class _PassingFailure(Exception):
+class _TemporaryFailure(Exception):
     """A failure that may not come again, and the seconds that the server asks us to wait."""
 
     def __init__(self, cause: str, pause: float | None = None, said: str = "") -> None:
@@ -107,7 +107,7 @@ def _download_with_retries(
     for attempt in range(retries + 1):
         try:
             return _download(client, address, draft, timeout)
-        except _PassingFailure as failure:
+        except _TemporaryFailure as failure:
             cause, pause, said = f"{address.host} {failure}", failure.pause, failure.said
         if pause is None:
             pause = min(FIRST_PAUSE * 2**attempt, 60)
@@ -134,18 +134,18 @@ def _download(client: httpx.Client, address: httpx.URL, draft: Path, timeout: fl
                     limit = f"the limit of {MAX_BYTES // 2**20} MB"
                     raise ConnectionError(f"{address.host} sent more than {limit}. Check the URL.")
     except httpx.TimeoutException:
-        raise _PassingFailure(f"did not send the table within {timeout:g} s") from None
+        raise _TemporaryFailure(f"did not send the table within {timeout:g} s") from None
     except httpx.ConnectError as error:
-        raise _PassingFailure(f"cannot be reached ({error})") from None
+        raise _TemporaryFailure(f"cannot be reached ({error})") from None
     except httpx.RequestError as error:
-        raise _PassingFailure(f"broke off ({error})") from None
+        raise _TemporaryFailure(f"broke off ({error})") from None
 
 
 def _refusal(response: httpx.Response) -> Exception:
     cause = f"answered {response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
     said = replies.quote(body := replies.beginning(response))
-    if response.status_code in _PASSING_STATUSES:
-        return _PassingFailure(cause, _pause_asked(response, body.decode(errors="replace")), said)
+    if response.status_code in _TEMPORARY_STATUSES:
+        return _TemporaryFailure(cause, _pause_asked(response, body.decode(errors="replace")), said)
     return ConnectionError(f"{response.url.host} {cause}.{said} Check the URL. {_REMEDY}")
 
 
@@ -164,7 +164,7 @@ def _pause_asked(response: httpx.Response, body: str) -> float | None:
 
 
 def _contents(draft: Path, url: str) -> dict[str, int]:
-    """Reading the download keeps an error page from replacing a good table."""
+    """Count the download's surveys. This also keeps an error page from replacing a good table."""
     try:
         table = read_any_surveys(draft, Request.of(None, None, "national")).table
         if table.empty:

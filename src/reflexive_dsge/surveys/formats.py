@@ -57,7 +57,8 @@ def read_survey_file(path: Path, request: Request | None = None) -> SurveyFile:
     rows = _rows(sheet)
     if sheet.format != "table":
         rows = _without_groups(rows, sheet)
-    # The World Bank's and Eurostat's indicators come apart, and are put together after the join.
+    # The World Bank and Eurostat give shares and means in separate rows or files, so their levels
+    # can be computed only after the join.
     if sheet.format not in (_WIDE, _LONG, EUROSTAT) and "c10" not in rows:
         if request.gdp_as_mean and {"decile1", "decile10"} <= set(rows):
             rows = rows.assign(c10=np.nan, c90=np.nan)
@@ -126,7 +127,7 @@ def _lists_indicators(sheet: Sheet) -> bool:
 
 
 def _without_groups(rows: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
-    """A region is no country. Its GDP does no harm, since no survey asks for it."""
+    """Drop the surveys of regions. Their rows of GDP may stay, since no survey will match them."""
     measures = [name for name in (*MEASURES, "p10", "p90") if name in rows and name != "gdp"]
     groups = rows["country"].str.match(GROUP).astype(bool) & rows[measures].notna().any(axis=1)
     if groups.any():

@@ -29,11 +29,13 @@ def reference_gdp(rows: pd.DataFrame) -> float | None:
 
 
 def basis_of(rows: pd.DataFrame, files: list[SurveyFile]) -> str | None:
-    """The basis in words; None if there is no GDP."""
+    """How the files' GDP converts currencies, in words; None if there is no GDP."""
     bases = {}
     for number, own in rows.groupby("file"):
         file = files[int(str(number))]
-        bases[file.path] = _looks(own) if file.sheet.gdp_basis == UNSTATED else file.sheet.gdp_basis
+        bases[file.path] = (
+            _guessed_basis(own) if file.sheet.gdp_basis == UNSTATED else file.sheet.gdp_basis
+        )
         if own["gdp"].median() > _MOST_PER_HEAD:
             warnings.warn(
                 f"{file.path}: {file.sheet.taken['gdp']!r} is too large for GDP per head, but was "
@@ -60,7 +62,8 @@ def describe_basis(basis: str | None) -> str:
     return f"GDP per head at {basis}"
 
 
-def _looks(rows: pd.DataFrame) -> str:
+def _guessed_basis(rows: pd.DataFrame) -> str:
+    """Tell market rates from purchasing power by how poor India is beside the United States."""
     by_year = rows[rows["year"] >= _SINCE].groupby(["key", "year"])["gdp"].first()
     if not {_INDIA, UNITED_STATES} <= set(by_year.index.get_level_values("key")):
         return UNSTATED

@@ -50,7 +50,7 @@ def is_covered(rows: pd.DataFrame, coverage: str) -> "pd.Series[bool]":
 
 
 def join(rows: pd.DataFrame, gdp_as_mean: bool, dropped: Counter[str]) -> tuple[pd.DataFrame, str]:
-    """A row for each survey; and what its decile levels are made of, if no file gave them whole."""
+    """A row for each survey, and how its decile levels were computed if no file gave them."""
     whole, apart = rows[rows["has_levels"]], rows[~rows["has_levels"]]
     supplied = ["gini", "gdp"]
     if len(whole):
@@ -75,7 +75,10 @@ def join(rows: pd.DataFrame, gdp_as_mean: bool, dropped: Counter[str]) -> tuple[
 
 
 def _surveys_in(rows: pd.DataFrame) -> pd.DataFrame:
-    """The surveys of which some file tells. Where some have a stated kind, those count."""
+    """A row without figures for each survey that some file mentions.
+
+    If a country has surveys with a stated welfare type, those with none are left out.
+    """
     rows = rows[rows[["gini", "decile1", "decile10", "p10"]].notna().any(axis=1)]
     stated = rows["welfare"] != UNSTATED
     rows = rows[stated | ~stated.groupby(rows["country"]).transform("any")]
@@ -98,7 +101,7 @@ def _look_up(
 
 
 def _spells(table: pd.DataFrame, rows: pd.DataFrame) -> list[int]:
-    """How many breaks in its country's series each survey comes after."""
+    """For each survey, the number of earlier breaks in its country's series."""
     broken = rows[rows["is_break"].eq(True)].groupby("country")["year"].agg(set).to_dict()
     surveys = zip(table["country"], table["year"], strict=True)
     return [sum(each <= year for each in broken.get(country, ())) for country, year in surveys]

@@ -28,7 +28,7 @@ _USUAL_NAMES = {
 USUAL_KEYS = {
     role: [set(keys.split()) for keys in names.split(";")] for role, names in _USUAL_NAMES.items()
 }
-"""For each role, sets of `column_key`s. A later set counts if a file has none of an earlier one."""
+"""For each role, sets of `column_key`s in order of preference."""
 
 # These are matched against a `name_key`, so that a title and a code such as SI.POV.GINI both fit.
 _TITLES = {
@@ -48,7 +48,7 @@ _CURRENT_PRICES = r"(?i)current|[._]CD\b|\bCP_"
 
 
 def is_something_else(label: str) -> bool:
-    """Growth rates, errors, local currency and total GDP go by much the same names as measures."""
+    """Whether a label only resembles a measure's: growth, an error, local currency or total GDP."""
     return bool(re.search(_SOMETHING_ELSE, re.sub("(?i)exchange", "", label)))
 
 

@@ -97,7 +97,7 @@ def read_any_surveys(files: PathLike | Sequence[PathLike], request: Request) -> 
     dropped = sum((file.sheet.dropped for file in read), Counter[str]())
     table, made_of = join(rows[covered], request.gdp_as_mean, dropped)
     _note_levels(read, made_of, request)
-    _note_strangers(read, rows[covered])
+    _note_unmatched_countries(read, rows[covered])
     with_gdp = gdp.gdp_rows(rows)
     basis = gdp.basis_of(with_gdp, read)
     areas = rows.assign(used=covered)[rows["gini"].notna() | rows["has_levels"]]
@@ -134,7 +134,7 @@ def _note_levels(files: list[SurveyFile], made_of: str, request: Request) -> Non
             )
 
 
-def _note_strangers(files: list[SurveyFile], rows: pd.DataFrame) -> None:
+def _note_unmatched_countries(files: list[SurveyFile], rows: pd.DataFrame) -> None:
     """A misspelt country loses its figures in the join, so say which names found no match."""
     alone = rows.groupby("key")["file"].transform("nunique") < min(len(files), 2)
     surveyed = rows["gini"].notna() | rows["has_levels"]

@@ -15,7 +15,7 @@ _TEXT_KEYS = {"error", "message", "msg", "details", "detail"}
 
 
 def beginning(response: httpx.Response) -> bytes:
-    """The start of a streamed reply, which is all there is of any message."""
+    """The first bytes of a streamed reply, which are enough to hold any error message."""
     with contextlib.suppress(httpx.HTTPError):
         return next(response.iter_bytes(MOST_BYTES), b"")
     return b""

@@ -41,7 +41,10 @@ def is_header(keys: Sequence[str], options: InputOptions) -> int:
 def edge_columns(
     table: Table, options: InputOptions, *, konect: bool
 ) -> tuple[int, int, int | None]:
-    """Source, target and weight. KONECT's files have them in that order, and then a time."""
+    """The columns of source, target and weight.
+
+    Files of the KONECT collection have them in that order, followed by a time.
+    """
     chosen = options.edge_weight_column
     weight = (
         table.find(_WEIGHT) if chosen is None else table.optional(chosen, "--edge-weight-column")
@@ -166,6 +169,7 @@ def _refuse_time_last(table: Table, column: int) -> None:
 
 
 def _other_layout(table: Table) -> str:
+    """A sentence of advice if the table looks like something other than an edge list."""
     if np.unique(table.widths).size > 2:
         return (
             " If each row lists a household and its neighbours, give --network-layout neighbours."

@@ -92,9 +92,9 @@ def _refuse_two_weights(
 
 def _mention_two_sides(edges: Edges, sources: Integers, targets: Integers) -> None:
     left, right = np.unique(sources), np.unique(targets)
-    # A star or a set of couples has two sides too.
-    tied = sources.size > max(left.size, right.size, _FEWEST_TO_LOOK_BIPARTITE)
-    if edges.two_sided or (tied and not np.isin(left, right).any()):
+    # A star or a set of couples is bipartite too, but has no more edges than nodes on one side.
+    is_dense = sources.size > max(left.size, right.size, _FEWEST_TO_LOOK_BIPARTITE)
+    if edges.two_sided or (is_dense and not np.isin(left, right).any()):
         warnings.warn(
             f"{edges.path} looks bipartite, like people and the groups that they belong to: its "
             f"edges run from {counted(left.size, 'node')} of one kind to {right.size:,} of "

@@ -30,12 +30,12 @@ class Edges:
     describe_weight: Callable[[int], str] | None = None
     mutual: Flags | None = None  # the edges that go both ways in a directed network
     labels: pa.Array | None = None  # another name for each of `names`
-    labels_first: bool = False  # the names only number the nodes within the file
+    labels_first: bool = False  # prefer the labels, as the names are only the file's own numbers
     complete: bool = False  # every node is declared, so a skipped number is no household
     two_sided: bool = False  # the file declares itself bipartite
     dropped: int = 0  # rows that lacked an end
     source: str = ""
-    direction_by: str = ""
+    direction_by: str = ""  # who decided whether it is directed, in words
 
 
 def of_graph(
@@ -45,7 +45,7 @@ def of_graph(
     edges: Sequence[tuple[str, str, float]],
     directed: bool,
 ) -> Edges:
-    """From a format that declares its nodes, each with its label if it has one."""
+    """The edges of a file that declares its nodes. `nodes` gives each one's label, or None."""
     names = [edge[0] for edge in edges] + [edge[1] for edge in edges] + list(nodes)
     if not names:
         raise InputError(f"{path} has no nodes. Check that it is the right file.")

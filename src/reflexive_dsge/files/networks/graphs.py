@@ -30,7 +30,7 @@ def read_graphml(content: bytes, path: Path, weight: str | None) -> Edges:
     edges = [(a, b, usual | about) for a, b, about in graph.edges(data=True)]
     nodes = {node: _label(about) for node, about in graph.nodes(data=True)}
     read = of_graph(path, "GraphML", nodes, _weighted(edges, path, weight), graph.is_directed())
-    return replace(read, complete=False)  # its numbered nodes count as an edge list's do
+    return replace(read, complete=False)  # a gap in the numbers is an isolated household
 
 
 def read_gml(text: str, path: Path, weight: str | None) -> Edges:
@@ -65,7 +65,7 @@ def read_gml(text: str, path: Path, weight: str | None) -> Edges:
 
 
 def read_gexf(content: bytes, path: Path, weight: str | None) -> Edges:
-    """NetworkX refuses versions that it does not know, and edges of both kinds in one graph."""
+    """Parsed here, since NetworkX refuses newer versions, and graphs that are partly directed."""
     try:
         root = ElementTree.fromstring(content)
         [graph] = root.findall("{*}graph")

@@ -15,7 +15,7 @@ from reflexive_dsge.files.options import InputOptions
 from reflexive_dsge.utils.arrays import Flags
 from reflexive_dsge.utils.errors import InputError
 
-_THINGS = (
+_NOT_PEOPLE = (
     r"^(item|movie|film|product|event|group|club|page|paper|book|firm|company|board|tag)(id)?$"
 )
 _DIRECTIONS = {"type": ("directed", "undirected|mutual"), "directed": ("true|yes|1", "false|no|0")}
@@ -54,7 +54,7 @@ def edge_list(table: Table, declared: Declared, options: InputOptions) -> Edges:
     kind_of_list = f"an edge list in columns {table.name(source)!r} and {table.name(target)!r}"
     kind_of_list += "" if weight is None else f", with weights in {table.name(weight)!r}"
     things = [
-        bool(re.match(_THINGS, "".join(table.keys[end : end + 1]))) for end in (source, target)
+        bool(re.match(_NOT_PEOPLE, "".join(table.keys[end : end + 1]))) for end in (source, target)
     ]
     return Edges(
         table.path,
@@ -72,7 +72,7 @@ def edge_list(table: Table, declared: Declared, options: InputOptions) -> Edges:
 
 
 def _direction(table: Table) -> tuple[bool, Flags] | None:
-    """What a column says, such as Gephi's Type: whether any edge is directed, and which are not."""
+    """From a column such as Gephi's Type: whether any edge is directed, and which are mutual."""
     for name, (yes, no) in _DIRECTIONS.items():
         if (column := table.find({name})) is not None:
             one_way, mutual = (matches(table.text(column), f"(?i)^({k})$") for k in (yes, no))
@@ -82,7 +82,11 @@ def _direction(table: Table) -> tuple[bool, Flags] | None:
 
 
 def _no_name(table: Table, column: int) -> Flags:
-    """The cells that are missing. Among names, Nan is a person, and NA among capitals a country."""
+    """Which cells name no node.
+
+    Some marks for a missing value can be names too: Nan among people, and NA among country codes.
+    They count as names if they are written in the style of the other cells.
+    """
     cells = table.text(column)
     absent = is_missing(cells)
     if not absent.any() or not matches(others := cells.filter(~absent), r"\pL").any():
@@ -100,7 +104,7 @@ def _no_name(table: Table, column: int) -> Flags:
 
 
 def _sides_apart(left: pa.Array, right: pa.Array) -> pa.Array:
-    """KONECT numbers each side of a bipartite network from 1."""
+    """Number the right side after the left, since KONECT numbers each of them from 1."""
     first, second = whole_numbers(left), whole_numbers(right)
     if first is None or second is None:
         return pa.concat_arrays([left, right])
@@ -108,7 +112,7 @@ def _sides_apart(left: pa.Array, right: pa.Array) -> pa.Array:
 
 
 def _has_heading(table: Table) -> bool:
-    """Words above numbers, or a numbered word: friend1, friend2 and so on."""
+    """Whether the first row is a header: words above numbers, or friend1, friend2 and so on."""
     top = table.row(0)
     if matches(pa.array(top), r"^\pL").all() and matches(table.text(0)[1:], r"^\d").all():
         return True

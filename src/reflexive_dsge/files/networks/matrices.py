@@ -115,7 +115,7 @@ def _edges(path: Path, values: Floats, names: pa.Array, kind: str) -> Edges:
 
 
 def read_matrix_market(text: str, path: Path) -> Edges:
-    """Read as a table, so that a fault is reported by its line."""
+    """Parsed as a table rather than by SciPy, so that a fault is reported with its line."""
     banner = text.lstrip().partition("\n")[0].lower().split()
     symmetric = "symmetric" in banner
     if not (symmetric or "general" in banner) or "complex" in banner:

@@ -26,7 +26,7 @@ def number_nodes(edges: Edges, skills: Skills | None, *, renumber: bool) -> Inte
         return _by_id(edges, skills.table, skills.id_column)
     names = _own_numbers(edges)
     if skills is None:
-        return _ranks(names) if renumber or edges.complete else _freely(edges, names)
+        return _ranks(names) if renumber or edges.complete else _without_skills(edges, names)
     if not renumber:
         return _by_row(edges, names, skills)
     if (numbers := _ranks(names)).max() + 1 != len(skills.table):
@@ -38,7 +38,10 @@ def number_nodes(edges: Edges, skills: Skills | None, *, renumber: bool) -> Inte
 
 
 def _own_numbers(edges: Edges) -> pa.Array:
-    """NetworkX numbers nodes as they come, and keeps their own numbers as labels."""
+    """The nodes' names, or their labels where those are the user's own numbering.
+
+    When NetworkX writes GML or Pajek, it numbers the nodes anew and keeps the old names as labels.
+    """
     if edges.labels_first and edges.labels is not None:
         numbers = whole_numbers(edges.labels)
         if numbers is not None and np.unique(numbers).size == len(pc.unique(edges.names)):
@@ -79,7 +82,7 @@ def _places(names: pa.Array, skills: Table, column: int) -> Integers:
 
 
 def _by_row(edges: Edges, names: pa.Array, skills: Skills) -> Integers:
-    """Row numbers count from 0; from 1 only where the last row's number proves it."""
+    """Take nodes as row numbers. They count from 1 only if a node has the last row's number."""
     path, rows = skills.table.path, len(skills.table)
     remedy = (
         f"Add an id column to {path} or name it with --id-column, or number the nodes from 0 to "
@@ -113,8 +116,8 @@ def _refuse_unnamed_ids(skills: Skills, nodes: Integers, first: int) -> None:
             table.refuse(ids != np.arange(ids.size) + first, column, f"{cause} {remedy}")
 
 
-def _freely(edges: Edges, names: pa.Array) -> Integers:
-    """With no skills to line up with, numbers from 0 or 1 stay, and other names are sorted."""
+def _without_skills(edges: Edges, names: pa.Array) -> Integers:
+    """Number nodes when there is no skills file. Numbers from 0 or 1 stay, others are sorted."""
     numbers = whole_numbers(names)
     if numbers is None or numbers.min() > 1:
         return _ranks(names)

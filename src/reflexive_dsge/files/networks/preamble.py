@@ -16,7 +16,7 @@ from reflexive_dsge.utils.errors import InputError
 
 _KONECT = r"\W*%\W*(sym|asym|bip)\b"
 _REMARK = rf'(?i){_KONECT}|\s*"?(([#%]|//)([\s#%]|$)|#?(un)?directed (graph|network))'
-_MAYBE_REMARK = r"[#%](?!N/A|[A-Z/0]+[!?])"  # and no error of a spreadsheet
+_MAYBE_REMARK = r"[#%](?!N/A|[A-Z/0]+[!?])"  # but not a spreadsheet's #N/A or #REF!
 _DIRECTION = r"(?i)\b(un|non-?|not )?(?:directed|digraph)\b(\W{1,3}(?:false|no|0)\b)?"
 
 
@@ -68,7 +68,10 @@ def declared_in(lines: list[str], path: Path) -> Declared:
 
 
 def without_counts(table: Table) -> tuple[Table, Integers | None]:
-    """The rows below those that give the numbers of nodes and edges, and the nodes so declared."""
+    """Drop the first lines if they count the nodes and edges. Also gives the nodes so declared.
+
+    A line of two counts looks just like an edge, so it is dropped only if the counts are right.
+    """
     if table.header or len(table) < 4:
         return table, None
     lines = int(np.argmax(table.widths[:3] > 1)) or 1  # a line for each number, or one for both
@@ -108,7 +111,7 @@ def without_counts(table: Table) -> tuple[Table, Integers | None]:
 
 
 def refuse_metis(table: Table) -> None:
-    """Below its counts, line k lists the neighbours of node k without naming that node."""
+    """Refuse the METIS format, whose line k lists node k's neighbours and would pass for edges."""
     counts = whole_numbers(pa.array(table.row(0)))
     if counts is not None and 2 <= counts.size <= 4 and np.unique(table.widths[1:]).size > 2:
         nodes, edges = counts[:2].tolist()

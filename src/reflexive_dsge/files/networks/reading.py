@@ -130,7 +130,7 @@ def _without_remarks(text: str, options: InputOptions) -> str:
 
 
 def _spaced_numbers(text: str) -> bool:
-    """Lists of numbers often mix tabs and spaces."""
+    """Whether the text is numbers between spaces, which such files often mix with tabs."""
     start = text[:4096].rpartition("\n")[0]
     only_numbers = re.fullmatch(r"[-+.\deE\s]*", start) and not re.search(r"\t\t+\d", start)
     return bool(only_numbers and re.search(r"\d +\d", start))
@@ -145,7 +145,7 @@ def _weights_for_attributes(text: str) -> str:
 
 
 def _with_direction(edges: Edges, directed: bool, undirected: bool) -> Edges:
-    """The user's word counts before the file's. Where neither says, edges go both ways."""
+    """Settle the direction: by the user's flag, else by the file, else as undirected."""
     if directed and edges.directed is False and edges.kind != matrices.MATRIX:
         if "list" not in edges.kind:
             raise InputError(

@@ -16,7 +16,10 @@ FREQUENCIES = {"monthly": 12, "quarterly": 4, "half-yearly": 2, "yearly": 1}
 
 
 class Date(NamedTuple):
-    """The `number`-th of a year's `parts`, from 1. With `DAYS` parts, `number` is an ordinal."""
+    """A period of a year that has so many `parts`: 1990Q2 is `Date(4, 1990, 2)`.
+
+    A day has `DAYS` parts, and its `number` is that of `datetime.date.toordinal`.
+    """
 
     parts: int
     year: int
@@ -84,6 +87,7 @@ class Calendar:
         return f"{year}Q{month // 3 + 1}" if self.step == 3 else f"{year}-{month + 1:02}"
 
     def irregularity(self) -> int:
+        """The number of gaps, repeats and uneven steps."""
         return int(np.sum(~np.isclose(np.diff(np.sort(self.times)), self.step)))
 
 
@@ -107,7 +111,7 @@ def calendar_of(dates: Sequence[Date]) -> Calendar:
 
 
 def spaced(times: Sequence[float], unit: str, finest: float) -> Calendar:
-    """The step is the commonest distance between two dates, and the shortest among equals."""
+    """A calendar whose step is the commonest distance between dates, or `finest` for one date."""
     distances = np.diff(np.unique(np.asarray(times, dtype=np.float64))).round(9)
     values, counts = np.unique(distances, return_counts=True)
     step = float(values[counts.argmax()]) if values.size else finest

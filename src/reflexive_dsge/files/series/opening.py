@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 SeriesSource: TypeAlias = "PathLike | Table | pd.DataFrame | pd.Series[Any]"
 
 _DATE_KEY = r"([a-z]+\d?|\d[a-z]+)?(1[89]|20)\d\d([a-z]+\d*|\d\d|\d{4})?|(\dq|q\d|[a-z]{3})\d\d"
-_MANY_DATES = 12  # more than a sheet of contents has
+_MANY_DATES = 12  # a sheet of data has at least so many, and a sheet of contents fewer
 
 
 class _Header(NamedTuple):
@@ -98,6 +98,7 @@ def _sheet(sheets: dict[str, Table], asked: str | int | None, names: set[str], f
 
 
 def _merit(rows: Table, names: set[str]) -> tuple[bool, int, int]:
+    """Rank a sheet: first by whether it has many dates, then by how many of `names` it has."""
     top = rows.top()
     across = [len(wide.dated_columns(each.names)) for each in _headers(top)]
     down = [dates_in(sample_of(rows, k)) for k in range(LEADING_COLUMNS)]
@@ -114,7 +115,7 @@ def _below_headings(rows: Table, names: set[str]) -> Table:
     top = rows.top()
     dated = (k for k in range(LEADING_COLUMNS) if dates_in(sample_of(rows, k)) > 1)
     column = next(dated, None)
-    # Metadata above a first column of dates may hold a row of dates too: those of each start.
+    # A first column of dates goes before a row of them, which may only say when each series starts.
     across = (each for each in _headers(top) if column != 0 and wide.dated_columns(each.names))
     header = next(across, None) or (None if column is None else _above_dates(top, column, names))
     if header is None:

@@ -11,7 +11,7 @@ from reflexive_dsge.files.series.spellings import readings
 from reflexive_dsge.utils.arrays import Flags, Floats
 from reflexive_dsge.utils.errors import InputError
 
-_ROUNDING = 1e-3  # of a month, which is less than an hour
+_ROUNDING = 1e-3  # in months, so less than an hour
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,14 @@ class Periods:
 
     @cached_property
     def starts(self) -> Floats:
-        """In months since the year 0, or else in steps."""
+        """When each period begins, in months since the year 0, or else in steps."""
         if self.per_year is None:
             return np.array(self.labels, float)
         return np.array([Date.of_label(label).start for label in self.labels])
 
     @property
     def length(self) -> float:
-        """Of one period. Days and weeks are measured as `Date.start` measures them."""
+        """The length of one period in months, or 0 for steps. A day is a 31st of a month."""
         if self.per_year is None:
             return 0.0
         return 12 / self.per_year if self.per_year <= 12 else round(365 / self.per_year) / 31

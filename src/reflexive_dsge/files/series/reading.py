@@ -75,7 +75,7 @@ def read_series(
         date_column: Found if left out. "year,quarter" names two, and "none" takes the rows as they
             stand.
         where: Keeps the rows of one country or the like: {"isocode": "USA"}, "isocode=USA", "USA".
-        sheet: Of a workbook, by name or by number. By default the dated one with those columns.
+        sheet: A workbook's sheet, by name or number. By default one with dates and those columns.
         frequency: Which rows to take if the table mixes frequencies. By default that in which
             `first` or `last` is written, or else the commonest.
         first: The first date to read. Nothing is asked of the rows before it.
@@ -168,8 +168,8 @@ def _only_series(table: Table, dated_by: list[int], flag: str) -> int:
 
 
 def _trimmed(line: Timeline, columns: list[int]) -> Timeline:
-    """Without the dates before all the series have begun, and after one has ended."""
-    if line.calendar.unit == "steps":  # there, a row's place is its step
+    """Drop the dates before all the series have begun, and those after one has ended."""
+    if line.calendar.unit == "steps":  # without dates, dropping a row would shift all the others
         return line
     given = ~np.any([is_missing(line.table.text(k)) for k in columns], axis=0)
     if not given.any():

@@ -108,7 +108,8 @@ def _indicators(sheet: Sheet) -> "pd.Series[str]":
 def _measure_of(text: str) -> str | None:
     if (key := name_key(text)) in MEASURES:
         return key
-    # In the Latin alphabet the Gini has one name, so a row with another contradicts its code.
+    # Every language in the Latin alphabet calls the Gini by that name. A row that has its code but
+    # another name is therefore something else.
     name, measure = text.rsplit(" [", 1)[0], labels.measure_of(text)
     return None if measure == "gini" and name.isascii() and "gini" not in name.lower() else measure
 

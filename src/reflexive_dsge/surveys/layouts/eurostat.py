@@ -62,7 +62,7 @@ def measure_of(label: str) -> str | None:
 
 
 def best_labels(measure: str, labels: list[str]) -> list[str]:
-    """Totals before breakdowns by age or sex; and money in a unit that all countries have."""
+    """Prefer totals to breakdowns by age or sex, and a currency that all countries share."""
     units = (
         ("PPS|purchasing power", "EUR|euro") if measure in ("mean", *CUT_OFFS) else ("EUR|euro",)
     )

@@ -41,7 +41,7 @@ class Sheet:
         return pd.Series(self.table.text(column).to_pylist(), dtype=object)
 
     def words(self) -> pd.DataFrame:
-        """The columns but those of years, by name. Eurostat's TSV has several in its first."""
+        """The columns that no year heads, by name. Eurostat's TSV packs several into its first."""
         words = {}
         for column, name in enumerate(self.table.header):
             if "\\" in name and column_key(name).endswith(("geotimeperiod", "geotime")):

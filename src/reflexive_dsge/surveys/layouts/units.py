@@ -6,7 +6,7 @@ from reflexive_dsge.files.tables import Table
 from reflexive_dsge.surveys.request import SHARES
 from reflexive_dsge.utils.arrays import Floats
 
-_ROUNDING = 0.0005  # of a share that is given to a tenth of a percent
+_ROUNDING = 0.0005  # the error in a share that is given to a tenth of a percent
 
 
 def read_measure(measure: str, table: Table, columns: list[int]) -> Floats:
@@ -40,7 +40,7 @@ def _gini_points(table: Table, columns: list[int]) -> Floats:
 
 
 def share_limits(share: str) -> tuple[float, float]:
-    """A decile has no more than each richer one, and the richest has a tenth at least."""
+    """The least and the most that a decile can hold, given that each richer one holds as much."""
     at_or_above = 10 - SHARES.index(share)
     return (0.1 - _ROUNDING if at_or_above == 1 else 0.0), 1 / at_or_above + _ROUNDING
 

@@ -47,7 +47,7 @@ def _keep_whole_populations(sheet: Sheet) -> None:
 
 
 def _drop_impossible_shares(sheet: Sheet) -> None:
-    """The database copies old sources as they are, and one slip must not bar all the rest."""
+    """The database copies old sources with their errors, so such rows are dropped, not refused."""
     for share in SHARES:
         if (column := sheet.find(share)) is not None:
             percent, (least, most) = sheet.table.numbers(column), share_limits(share)
@@ -89,7 +89,7 @@ def _longest_series(rows: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
         }
     )
     merits = merits.sort_values(["complete", "quality"], ascending=False, kind="stable")
-    if score is not None or len(definition) > 1:  # or else rivals are refused, as in any table
+    if score is not None or len(definition) > 1:  # otherwise the join refuses rival rows
         merits = merits.drop_duplicates(["series", "year"])
     series = merits.groupby(["owner", "series"], as_index=False).agg(
         complete=("complete", "sum"), years=("year", "size"), quality=("quality", "mean")
