@@ -177,6 +177,19 @@ def test_the_default_data_have_unemployment():
     np.testing.assert_allclose(found.values, np.log(1 - rate[4:] / 100))
 
 
+def test_unemployment_under_an_unknown_name_does_not_pass_for_employment():
+    rate = pd.Series(macrodata.load_pandas().data["unemp"].to_numpy(), name="LNS14")
+    with pytest.warns(UserWarning, match="LNS14 falls when .* --labour-unit unemployment"):
+        observe(labour=rate)
+
+
+def test_a_code_for_a_missing_answer_is_named():
+    with pytest.warns(UserWarning, match="poor is -999 in 2013Q1"):
+        observe(
+            "accounts.csv", confidence=SURVEY["poor"].mask(MONTHS.asfreq("Q") == "2013Q1", -999)
+        )
+
+
 def test_real_files(surveys):
     penn = pd.read_csv(surveys / "pwt1001-hours.csv").query("isocode == 'ESP'")
     for named in ("hours", f"{surveys / 'pwt1001-hours.csv'}:hours"):

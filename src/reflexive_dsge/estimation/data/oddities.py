@@ -27,6 +27,11 @@ def oddities(data: Observations) -> Iterator[str]:
             f"{data.title} changes by {yearly:+.0%} in a usual year, which real consumption per "
             "head does not. Check its unit, and that it is at constant prices."
         )
+    if data.labour is not None and _move_against(data.labour.values, data.consumption):
+        yield (
+            f"{data.labour.name} falls when consumption rises, which {data.labour.kind} would not. "
+            "If it is a rate of unemployment, give --labour-unit unemployment."
+        )
     for survey in data.confidence:
         low, high = np.nanquantile(survey.values, [0.1, 0.9])
         distances = np.abs(survey.values - (low + high) / 2)
@@ -45,6 +50,15 @@ def oddities(data: Observations) -> Iterator[str]:
                 "Check for a mistyped value or a change of unit."
             )
             return
+
+
+def _move_against(one: Floats, other: Floats) -> bool:
+    """Whether the changes in two series correlate negatively, by three standard errors."""
+    changes = np.diff([one, other])
+    known = changes[:, ~np.isnan(changes).any(axis=0)]
+    if known.shape[1] < 3 or not np.ptp(known, axis=1).all():
+        return False
+    return bool(np.corrcoef(known)[0, 1] < -3 / math.sqrt(known.shape[1]))
 
 
 def _has_seasons(logs: Floats, per_year: float | None) -> bool:

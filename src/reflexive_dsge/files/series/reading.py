@@ -110,7 +110,8 @@ def read_series(
         line = timeline.numbered(table)
     picked = picked or [_only_series(line.table, dated_by, flags.column)]
     line = line.in_order()
-    line = line.select(line.periods.between(first, last))
+    if first is not None or last is not None:
+        line = line.select(line.periods.between(first, last))
     line.refuse_repeats(flags.where)
     line = line if keep_missing else _trimmed(line, picked)
     values = np.column_stack([line.table.numbers(k, any_scale=True) for k in picked])

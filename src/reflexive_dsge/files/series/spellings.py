@@ -54,10 +54,11 @@ _REWRITES = {
 }
 _QUARTER_OF_MONTHS = {(1, 3): 1, (4, 6): 2, (7, 9): 3, (10, 12): 4}
 _PARTS = {"h": 2, "q": 4, "m": 12}
-_DAY_FORMATS = ("%Y %m %d", "%Y m %m %d", "%Y %d m %m", "%d m %m %y", "m %m %d %y", "%G w %V")
+_DAY_FORMATS = ("%Y %m %d", "%Y m %m %d", "%Y %d m %m", "%d m %m %y", "m %m %d %y", "%G w %V %u")
 _CLOCK = r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z| ?utc|[-+]\d\d:?\d\d)?$"
 _FOOTNOTE = r"\s*[\[(][^\[(]*[\])]$|[*†¹²³⁴]+\)?$|^'"
 _WITHOUT_YEAR = r"[qhm] \d\d?|m \d\d? m \d\d?|0?1 0?3|0?4 0?6|0?7 0?9|10 12"
+_YEAR_WITHIN = re.compile(rf"(?<!\d){YEAR}(?!\d)")
 _SERIAL_ORIGIN = dt.date(1899, 12, 30)
 
 
@@ -69,6 +70,8 @@ def readings(cells: Sequence[str]) -> list[Reading]:
     plain = [_plain(cell) for cell in cells]
     words = [_standard(cell) for cell in plain]
     certain = _either([_period(cell) for cell in words], _days(words, _DAY_FORMATS))
+    if certain and all(certain):
+        return [certain]
     ways: list[Reading] = []
     for guess in (
         [_fiscal_year(cell) for cell in plain],
@@ -89,14 +92,14 @@ def of_serial_days(counts: Sequence[float]) -> Reading:
 
 def lacks_year(cell: str) -> bool:
     """Whether a cell names only a part of a year, such as Q2, May or Apr-Jun."""
-    return bool(re.fullmatch(_WITHOUT_YEAR, _standard(_plain(cell))))
+    return not cell.isdecimal() and bool(re.fullmatch(_WITHOUT_YEAR, _standard(_plain(cell))))
 
 
 def with_years(cells: Sequence[str]) -> list[str]:
     """Printed tables give each year only once. The cells that lack it get the last one above."""
     completed, year = [], None
     for cell in cells:
-        if found := re.search(rf"(?<!\d){YEAR}(?!\d)", cell):
+        if found := _YEAR_WITHIN.search(cell):
             year = found[1]
         completed.append(f"{year} {cell}" if year and not found and lacks_year(cell) else cell)
     return completed
@@ -145,13 +148,12 @@ def _days(cells: Sequence[str], formats: Sequence[str]) -> Reading:
         return dates
     import pandas as pd  # here, so that a file without days does not wait for it
 
+    texts = pd.Series([f"{cell} 1" if " w " in cell else cell for cell in cells])  # weeks' Mondays
     for form in formats:
-        monday = " 1" * ("%V" in form)
-        texts = pd.Series([cell + monday for cell in cells])
-        days = pd.to_datetime(texts, format=form + " %u" * bool(monday), errors="coerce")
+        days = pd.to_datetime(texts[[not date for date in dates]], format=form, errors="coerce")
         for row, day in zip(days.dropna().index, days.dropna().dt.date, strict=True):
             year = day.year - 100 * ("%y" in form and day.year >= 2040)
-            dates[row] = dates[row] or Date.of_day(day.replace(year=year))
+            dates[row] = Date.of_day(day.replace(year=year))
     return dates
 
 
