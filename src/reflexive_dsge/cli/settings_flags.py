@@ -71,7 +71,9 @@ def _layers(
     if country is not None:
         if skills:
             raise InputError("--country and --skills both set the skills. Drop one.")
-        choice = {"year": year, "welfare": welfare} | survey_reading(column, where, coverage)
+        choice = {"year": year, "welfare": welfare} | survey_reading(
+            column=column, where=where, coverage=coverage
+        )
         from_survey = _survey(data or [], country, choice, from_file | parameters)
     elif data or year is not None or welfare:
         raise InputError("--data, --year and --welfare pick a country's survey. Add --country.")
@@ -107,7 +109,7 @@ def settings_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 @functools.wraps(_layers)
 def _layers_and_surveys(**flags: Any) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    surveys = survey_reading(flags["column"], flags["where"], flags["coverage"])
+    surveys = survey_reading(**{name: flags[name] for name in ("column", "where", "coverage")})
     surveys["files"] = tuple(flags["data"] or ())
     if flags["country"] is None:
         flags |= dict.fromkeys(("data", "column", "where", "coverage"))

@@ -1,5 +1,6 @@
 """The flags that say how survey files are read."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from reflexive_dsge.cli import options
@@ -31,7 +32,7 @@ Coverage = Annotated[
 
 
 def survey_reading(
-    column: list[str] | None, where: list[str] | None, coverage: str | None
+    *, column: Columns = None, where: Where = None, coverage: Coverage = None
 ) -> dict[str, Any]:
     """The keywords of `read_surveys`, for those of the flags that were typed."""
     keywords = {
@@ -40,3 +41,7 @@ def survey_reading(
         "coverage": coverage and coverage.lower(),
     }
     return {name: value for name, value in keywords.items() if value}
+
+
+survey_flags = partial(options.with_flags_of, survey_reading, "reading")
+"""Gives a command these flags, as the keyword `reading`."""

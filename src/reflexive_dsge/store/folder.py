@@ -22,11 +22,7 @@ from reflexive_dsge.store.locking import FolderTaken, confirm_lock, locked
 from reflexive_dsge.store.retry import retry_while_held
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.interrupt import DeferredInterrupt
-from reflexive_dsge.utils.paths import PathLike, readable
-
-Files = Mapping[str, Any]
-"""Each file's content by its name: text, bytes, a DataFrame for CSV, a dictionary or a list for
-JSON, or a function that writes to the path that it is given."""
+from reflexive_dsge.utils.paths import PathLike
 
 _DRAFTS, _ACCEPTED, _OBSOLETE = ".rdsge-drafts", ".rdsge-accepted", ".obsolete"
 _READERS_WAIT_SECONDS = 5
@@ -90,8 +86,11 @@ class ResultFolder:
         names = sorted(file.name for file in self.path.iterdir())
         return [name for pattern in patterns for name in names if fnmatchcase(name, pattern)]
 
-    def write(self, files: Files, *, removing: Iterable[str] = ()) -> None:
-        """Write all of `files` or none, and in the same act remove what matches `removing`."""
+    def write(self, files: Mapping[str, Any], *, removing: Iterable[str] = ()) -> None:
+        """Write all of `files` or none, and in the same act remove what matches `removing`.
+
+        `files` holds each one's content by its name, in any form that `write_content` takes.
+        """
         drafts = self.path / _DRAFTS
         obsolete = sorted({*self.superseded, *self.holds(removing)} - files.keys())
         confirm_lock(drafts)
@@ -100,7 +99,8 @@ class ResultFolder:
         try:
             drafts.mkdir()
             for name, content in {**files, _OBSOLETE: obsolete}.items():
-                _write_file(drafts / name, content)
+                output.write_content(drafts / name, content)
+                output.flush_to_disk(drafts / name)
             for name in (*files, *obsolete):
                 _require_replaceable(self.path / name)
             confirm_lock(drafts)
@@ -125,19 +125,6 @@ def settled(folder: Path) -> Path:
         except FolderTaken:  # its writer is alive, and needs only a moment
             time.sleep(0.01)
     return folder
-
-
-def _write_file(path: Path, content: Any) -> None:
-    if callable(content):
-        content(path)
-    elif isinstance(content, bytes):
-        path.write_bytes(content)
-    else:
-        if isinstance(content, dict | list):
-            content = output.json_text(content) + "\n"
-        text = content if isinstance(content, str) else output.csv_text(content)
-        path.write_text(readable(text), encoding="utf-8", newline="")
-    output.flush_to_disk(path)
 
 
 def _require_replaceable(path: Path) -> None:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from reflexive_dsge.store.locking import confirm_lock
 from reflexive_dsge.store.retry import retry_while_held
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike, as_path, readable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,9 +88,26 @@ def discard_draft(draft: Path) -> None:
         remove(draft)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_content(path: Path, content: Any) -> None:
+    """Text, bytes, a DataFrame as CSV, a dictionary or list as JSON, or a function of `path`."""
+    if callable(content):
+        content(path)
+    elif isinstance(content, bytes):
+        path.write_bytes(content)
+    else:
+        if isinstance(content, dict | list):
+            content = json_text(content) + "\n"
+        text = content if isinstance(content, str) else csv_text(content)
+        path.write_text(readable(text), encoding="utf-8", newline="")
+
+
+def write_file(path: Path, content: Any) -> None:
+    """One file, whole or not at all."""
     with atomic(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
+        write_content(draft, content)
+
+
+write_text = write_json = write_csv = write_file
 
 
 def json_text(content: Any) -> str:
@@ -104,10 +121,6 @@ def _jsonable(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else dict(value)
 
 
-def write_json(path: Path, content: Any) -> None:
-    write_text(path, json_text(content) + "\n")
-
-
 def csv_text(table: pd.DataFrame) -> str:
     """CSV without the index. Text that a spreadsheet would run as a formula gets an apostrophe."""
     safe = table.rename(columns=_inert)
@@ -118,7 +131,3 @@ def csv_text(table: pd.DataFrame) -> str:
 
 def _inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
-
-
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    write_text(path, csv_text(table))

@@ -22,7 +22,7 @@ from reflexive_dsge.cli.options import (
     with_flags_of,
 )
 from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
-from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
+from reflexive_dsge.cli.survey_flags import survey_flags
 from reflexive_dsge.cli.terminal import print_json, print_table, remark
 from reflexive_dsge.store.folder import FolderKind
 from reflexive_dsge.utils.paths import quoted
@@ -60,6 +60,8 @@ _typed.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
 
 @partial(with_flags_of, _typed, "parameters")
 @household_flags
+@survey_flags
+@survey.convention_flags
 def calibrate(
     files: survey.SurveyFiles = None,
     decile: Annotated[
@@ -68,16 +70,6 @@ def calibrate(
             help="What stands for a simulated decile: mean, or percentile (one household)."
         ),
     ] = "mean",
-    change: survey.Change = "previous",
-    welfare: survey.Welfare = "consumption",
-    gini_timing: survey.GiniTiming = "midpoint",
-    comparable_only: survey.ComparableOnly = False,
-    interpolate: survey.Interpolate = True,
-    every_year: survey.EveryYear = False,
-    max_gini: survey.MaxGini = 50,
-    column: Columns = None,
-    where: Where = None,
-    coverage: Coverage = None,
     steps: Annotated[int, typer.Option(help="Steps of each run, the burn-in included.")] = 2000,
     burn_in: BurnIn = None,
     replicates: Annotated[int, typer.Option(help="Runs of each candidate at each point.")] = 2,
@@ -94,6 +86,8 @@ def calibrate(
     *,
     parameters: dict[str, str],
     household: dict[str, Any],
+    conventions: dict[str, Any],
+    reading: dict[str, Any],
 ) -> None:
     """Find the parameters under which the model best matches the surveys.
 
@@ -120,7 +114,7 @@ def calibrate(
     worker_options = WorkerOptions(workers, scheduler)
     axes = {name: axis_values(name, text, MOST_CANDIDATES) for name, text in parameters.items()}
     trial = set_up(
-        read_surveys(files or (), **survey_reading(column, where, coverage)),
+        read_surveys(files or (), **reading),
         {name: values for name, values in axes.items() if len(values) > 1},
         Parameters(**{name: values[0] for name, values in axes.items()}),
         decile=decile.lower(),  # type: ignore[arg-type]
@@ -130,13 +124,7 @@ def calibrate(
         replicates=replicates,
         seed=seed,
         household_class=HouseholdChoice.of(household).kind(),
-        welfare=welfare.lower(),
-        gini_timing=gini_timing.lower(),
-        change=change.lower(),
-        comparable_only=comparable_only,
-        interpolate=interpolate,
-        every_year=every_year,
-        max_gini=max_gini,
+        **conventions,
     )
     # Beside their runs, the results can be made again at no cost, so they may be replaced.
     open_folder = partial(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reflexive_dsge.cli.options import Json, Out, Overwrite
-from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
+from reflexive_dsge.cli.options import Json, Out, Overwrite, with_flags_of
+from reflexive_dsge.cli.survey_flags import survey_flags
 from reflexive_dsge.cli.terminal import inert, print_json, print_table
 from reflexive_dsge.store.folder import FolderKind
 
@@ -55,8 +56,8 @@ _RESULTS = _SUMMARY, _POINTS, _FIGURE = "summary.json", "points.csv", "empirical
 _COLUMNS = "points", "correlation", "slope", "error", "p"
 
 
-def empirical(
-    files: SurveyFiles = None,
+def _conventions(
+    *,
     welfare: Welfare = "consumption",
     gini_timing: GiniTiming = "midpoint",
     change: Change = "previous",
@@ -64,9 +65,21 @@ def empirical(
     interpolate: Interpolate = True,
     every_year: EveryYear = False,
     max_gini: MaxGini = 50,
-    column: Columns = None,
-    where: Where = None,
-    coverage: Coverage = None,
+) -> dict[str, Any]:
+    return {k: v.lower() if isinstance(v, str) else v for k, v in locals().items()}
+
+
+convention_flags = partial(with_flags_of, _conventions, "conventions")
+"""Gives a command the flags that turn surveys into points, as the keyword `conventions`."""
+
+
+@survey_flags
+@convention_flags
+def empirical(
+    files: SurveyFiles = None,
+    *,
+    conventions: dict[str, Any],
+    reading: dict[str, Any],
     out: Out = None,
     json: Json = False,
     overwrite: Overwrite = False,
@@ -86,16 +99,7 @@ def empirical(
     from reflexive_dsge.empirical.evidence import survey_evidence
     from reflexive_dsge.surveys.reading import read_surveys
 
-    evidence = survey_evidence(
-        read_surveys(files or (), **survey_reading(column, where, coverage)),
-        welfare=welfare.lower(),
-        gini_timing=gini_timing.lower(),
-        change=change.lower(),
-        comparable_only=comparable_only,
-        interpolate=interpolate,
-        every_year=every_year,
-        max_gini=max_gini,
-    )
+    evidence = survey_evidence(read_surveys(files or (), **reading), **conventions)
 
     from reflexive_dsge.report.style import figure_bytes
     from reflexive_dsge.report.surveys import plot_evidence

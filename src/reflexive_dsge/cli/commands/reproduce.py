@@ -11,7 +11,7 @@ from reflexive_dsge.cli import options
 from reflexive_dsge.cli.commands.empirical import GiniTiming
 from reflexive_dsge.cli.household_flags import household_flags
 from reflexive_dsge.cli.stopping import how_to_resume, if_stopped
-from reflexive_dsge.cli.survey_flags import Columns, Coverage, Where, survey_reading
+from reflexive_dsge.cli.survey_flags import survey_flags
 from reflexive_dsge.cli.terminal import print_json, print_table, remark
 
 _RESUME_UNNAMED = "Finished runs are kept in results/. To resume, give their folder as --out."
@@ -19,6 +19,7 @@ _RESUME_UNNAMED = "Finished runs are kept in results/. To resume, give their fol
 
 @options.parameter_flags
 @household_flags
+@survey_flags
 def reproduce(
     items: Annotated[
         list[str] | None,
@@ -30,6 +31,7 @@ def reproduce(
     *,
     parameters: dict[str, Any],
     household: dict[str, Any],
+    reading: dict[str, Any],
     quick: Annotated[
         bool, typer.Option("--quick", help="Small societies and short runs, for a first look.")
     ] = False,
@@ -41,9 +43,6 @@ def reproduce(
         ),
     ] = None,
     gini_timing: GiniTiming = "midpoint",
-    column: Columns = None,
-    where: Where = None,
-    coverage: Coverage = None,
     seed: Annotated[int, typer.Option(help="Seed of all randomness.")] = 1,
     workers: options.Workers = None,
     out: options.Out = None,
@@ -77,7 +76,7 @@ def reproduce(
             household_class=HouseholdChoice.of(household).kind(),
             workers=workers,
             overwrite=overwrite,
-            **survey_reading(column, where, coverage),
+            **reading,
         )
     if json:
         places = {"out": done.page.parent, "page": done.page}
