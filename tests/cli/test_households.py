@@ -142,7 +142,8 @@ def test_no_settings_file_makes_us_run_a_file(rdsge, command):
 def test_a_policy_has_the_household_in_both_runs_and_takes_more_pairs(rdsge, mine):
     Path("p.toml").write_text("[[intervention]]\nkind = 'campaign'\nc0_factor = 0.5")
     command = "policy", "p.toml", *SMALL, *OWN, "--steps", 40, "--workers", 1, "--out", "a"
-    assert "Gloomy(weight=0.5)" in rdsge(*command, "--replicates", 2).stdout
+    report = rdsge(*command, "--replicates", 2).stdout
+    assert "Gloomy(weight=0.5)" in report and "Mean worst" in report
     assert "2 of 3 pairs" in rdsge(*command, "--replicates", 3).stderr
     assert rdsge(*command, "--replicates", 2).returncode == 2
     stored = json.loads(Path("a/summary.json").read_text())

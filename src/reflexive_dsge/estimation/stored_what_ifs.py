@@ -28,7 +28,7 @@ def number_what_ifs(new: Iterable[WhatIf], folder: ResultFolder | None) -> dict[
     names = [] if folder is None else folder.holds(WHAT_IF_FILES)
     last = max((int(number) for name in names for number in re.findall(r"\d+", name)), default=0)
     free = itertools.count(last + 1)
-    return numbered | {answered.pop(each.description, None) or next(free): each for each in new}
+    return numbered | {answered.pop(each.description, 0) or next(free): each for each in new}
 
 
 def what_if_files(numbered: Mapping[int, WhatIf]) -> dict[str, Any]:

@@ -34,7 +34,7 @@ class HouseholdChoice:
         choice = cls()
         for layer in layers:
             given, settings, digest = map(layer.get, HOUSEHOLD_KEYS)
-            if not isinstance(given, HouseholdSource):  # type: ignore[arg-type]
+            if not isinstance(given, HouseholdSource):
                 raise InputError(f"{_CLASS} = {given!r} is no name. {suggest(given, BUILT_IN)}")
             if not isinstance(settings, Mapping | None):
                 raise InputError(

@@ -32,7 +32,7 @@ def altered(file: Path, fault: str) -> InputError:
 
 def checksums(table: Table) -> dict[str, Any]:
     """The number of rows, and for each column of numbers a mean that depends on their order."""
-    columns = {str(name): np.asarray(table[name]) for name in table}
+    columns = {str(name): np.asarray(values) for name, values in table.items()}
     rows = len(next(iter(columns.values())))
     every = rows // _MOST_ROWS_SUMMED + 1
     weights = np.linspace(1, 2, count := len(range(0, rows, every))) / max(count, 1)

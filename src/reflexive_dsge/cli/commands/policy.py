@@ -121,6 +121,7 @@ def _print_report(result: Evaluation, settings: Settings) -> None:
         ("Their length, steps", effects, "mean_crisis_duration", 1, 1),
         ("Households in crisis, %", effects, "mean_crisis_fraction", 100, 100),
         ("Output (effect in %)", relative, "mean_output", 1, 100),
+        *((f"Mean {state}", effects, f"mean_{state}", 1, 1) for state in settings.kind.states),
     ]
     print_table(
         ["", "Baseline", "Policy", "Effect"],
