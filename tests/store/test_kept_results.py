@@ -10,8 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import reflexive_dsge as rd
+from reflexive_dsge.report.estimation import page
 from reflexive_dsge.store import folder, runs
 from reflexive_dsge.store.locking import locked
 
@@ -28,7 +30,10 @@ ALTERATIONS = {
 
 @pytest.fixture(autouse=True)
 def blank_figures(monkeypatch):
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **__: file.write(b"."))
+    """Drawing would take most of these tests' time."""
+    monkeypatch.setattr(Figure, "savefig", lambda _, file, **__: file.write(b"."))
+    monkeypatch.setattr("reflexive_dsge.report.crises.plot_run", lambda *_: Figure())
+    monkeypatch.setattr(page, "_FIGURES", dict.fromkeys(page._FIGURES, lambda *_: Figure()))
 
 
 def files(folder):
@@ -61,8 +66,8 @@ def test_what_ifs_stay_when_the_report_is_made_again(rdsge, monkeypatch):
     assert rdsge("estimate", "fit", "--what-if", "drop=0.01").returncode == 0
     assert rdsge("estimate", "fit", "--what-if", "drop=0").returncode == 0
     assert rdsge("estimate", "fit").returncode == 0
-    page = Path("fit/report.html").read_text(encoding="utf-8")
-    assert (page.count("What if? drop = 0<"), page.count("What if? drop = 0.01<")) == (1, 1)
+    html = Path("fit/report.html").read_text(encoding="utf-8")
+    assert (html.count("What if? drop = 0<"), html.count("What if? drop = 0.01<")) == (1, 1)
     assert first.items() <= files("fit").items()
 
     before = files("fit")
@@ -178,7 +183,8 @@ class Killed(BaseException):
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill before", "kill within", "kill after"])
 def test_a_run_stopped_in_its_final_save_ends_at_its_planned_step(rdsge, monkeypatch, how):
-    long = *RUN.split(), 1, "--steps", 5000, "--history", 1000, "--checkpoint", 0
+    monkeypatch.setattr("reflexive_dsge.simulation.record._MOST_STEPS_AT_ONCE", 20)
+    long = *RUN.split(), 1, "--checkpoint", 0
     rdsge(*long, "--out", "whole")
     put_in_place = folder._put_in_place
 
