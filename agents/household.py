@@ -165,7 +165,7 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
 
     def perceive(self) -> float:
         """Its neighbours' mean consumption in the last step; its own if it has none."""
-        return self.mean_of_neighbors("consumption")
+        return Household.mean_of_neighbors(self)  # a subclass may use that name for its own ends
 
     def respond(self, seen: float) -> float:
         """The propensity F = ν_min + (ν_max − ν_min)·½·(1 + tanh θ(x − c0))."""
@@ -264,6 +264,9 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         with self._turn():
             self.after_spending(income)
 
+    def _overrides(self, method: str) -> bool:
+        return getattr(type(self), method) is not _AS_WRITTEN[method] or method in vars(self)
+
     def _want(self, income: float) -> float:
         with self._turn():
             return real_number("wanted spending", plain(self.plan_spending(income)), least=0)
@@ -303,6 +306,9 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         market = self._market or getattr(self.model, "market", None)
         if isinstance(market, Market):
             market._forget_boom()
+
+
+_AS_WRITTEN = dict(vars(Household))
 
 
 def household_maker(given: Any) -> Callable[..., Household]:

@@ -43,7 +43,7 @@ class LastStep:
         return self._means[name]
 
     def _value(self, household: Any, name: str) -> float:
-        if name in (kept := self._values.get(household, ())):
+        if name in (kept := self._values.get(household, {})):
             return float(kept[name])
         if name != "consumption" and name not in household._states:
             raise InputError(

@@ -181,7 +181,7 @@ class Market:
         self, households: Sequence[Any], incomes: Sequence[float]
     ) -> dict[Any, float]:
         """What each consumes: all wants, scaled to the output. Empty if none makes plans."""
-        if not any(_overrides(each, "plan_spending") for each in households):
+        if not any(each._overrides("plan_spending") for each in households):
             return {}
         wants = [each._want(income) for each, income in zip(households, incomes, strict=True)]
         output, wanted = math.fsum(incomes), math.fsum(wants)
@@ -197,7 +197,7 @@ class Market:
         """Before a household acts, note what it might change and others may still want to see."""
         if self._past.time != self.time:
             self._past, self._step_number = LastStep(time=self.time), self.time + 1
-        changes_early = household._states or _overrides(household, "after_spending")
+        changes_early = household._states or household._overrides("after_spending")
         if changes_early and not self._past.is_noted:
             self._past = LastStep(self.households, self.time)
 
@@ -220,16 +220,12 @@ class Market:
 expose_parameters(Market, MARKET_PARAMETERS)
 
 
-def _overrides(household: Any, method: str) -> bool:
-    return method in household._own_names or method in vars(household)
-
-
 def _known(name: str) -> str:
     if name not in MARKET_PARAMETERS:
         raise InputError(f"A market has no use for {name!r}. {suggest(name, MARKET_PARAMETERS)}")
     return name
 
 
-def _mean(values: list[float]) -> float:
+def _mean(values: Sequence[float]) -> float:
     # An exact sum, so that the order of agents cannot matter even in the last bit.
     return math.fsum(values) / len(values) if values else 0.0

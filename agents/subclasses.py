@@ -46,12 +46,12 @@ def with_settings(cls: type, values: Mapping[str, Any]) -> type:
     space: dict[str, Any] = {"_written_as": written, "_chosen": tuple(chosen)}
     space |= {name: setting_of(cls.__name__, settings, name).at(v) for name, v in chosen.items()}
     space |= {name: getattr(written, name) for name in ("__module__", "__qualname__", "__doc__")}
-    made: type = _picklable(type(written))(written.__name__, (written,), space)
+    made: type = _picklable(written.__class__)(written.__name__, (written,), space)
     return made
 
 
 @cache
-def _picklable(metaclass: type) -> type:
+def _picklable(metaclass: Any) -> type:
     """Pickle finds a class by its name, unless its metaclass has a rule of its own."""
 
     def shown(cls: Any) -> str:

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reflexive_dsge.agents.attributes import overridable_property
 from reflexive_dsge.agents.household import Household, household_maker
 from reflexive_dsge.core.parameters import Parameters, check_parameters, overlay
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
@@ -152,14 +153,18 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             return {"Mesa's agents and graph (simulate needs neither)": households * each}
 
         parts = burn_in, skills, network, shocks, society, behaviour, interventions, start
-        kind = household_class if isinstance(household_class, str) else None
+        kind: HouseholdSource = household_class if isinstance(household_class, str) else None
         if make is not Household:
             kind = founding_kind(make)
         self._economy = Experiment(given, *parts, kind).begin(seed, mesa_objects)
-        if not self.kind.is_paper and (kind is not None or make is Household):
-            make = self.kind.agent_class()  # a start may have brought the class, or its settings
+        if not self._economy.kind.is_paper and (kind is not None or make is Household):
+            make = (
+                self._economy.kind.agent_class()
+            )  # a start may have brought the class, or its settings
         reporters = model_reporters, agent_reporters, agenttype_reporters, tables
-        self.datacollector = EconomyCollector(*reporters, batch is not None, self.kind.columns)
+        self.datacollector = EconomyCollector(
+            *reporters, batch is not None, self._economy.kind.columns
+        )
         super().__init__(self._economy.seed)
         self._began_at = self._economy.time
         self._market, self._registry = EconomyMarket(self), HouseholdRegistry(self._economy)
@@ -193,7 +198,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             A row for each step that was taken, in the order of `kind.columns`.
         """
         economy, count = self._economy, whole_number("count", count)
-        parts, last = [np.empty((0, len(self.kind.columns)))], economy.time + count
+        parts, last = [np.empty((0, len(self._economy.kind.columns)))], economy.time + count
         while economy.time < last and self.running:
             if (steps := self._steps_at_once(last - economy.time)) > 1:
                 parts.append(self._take_steps(steps, history))
@@ -268,12 +273,12 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
         economy.population.verdicts = None
         return economy
 
-    @property
+    @overridable_property
     def kind(self) -> HouseholdKind:
         """The household that is compiled, with its `settings`, `columns` and `equations()`."""
         return self._economy.kind
 
-    @property
+    @overridable_property
     def is_compiled(self) -> bool:
         """Whether `economy` is all there is to a step: no `step` or household runs in Python."""
         return not (self._has_own_step or self._overriders.count())
@@ -343,7 +348,9 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             return 1
         if economy.shocks.series is not None:
             most = min(most, economy.shocks.series.size - economy.time)
-        return min(most, self._steps_before_collecting() or most) if self.is_compiled else 1
+        if self._has_own_step or self._overriders.count():
+            return 1
+        return min(most, self._steps_before_collecting() or most)
 
     def _take_steps(self, count: int, history: History | None) -> Floats:
         self._take_up_edits()

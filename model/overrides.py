@@ -24,7 +24,7 @@ from reflexive_dsge.moved import with_new_attributes
 from reflexive_dsge.utils.arrays import Floats, Integers
 from reflexive_dsge.utils.errors import InputError
 
-_DECIDING = frozenset({"step", "perceive", "respond", "neighbors", "mean_of_neighbors"})
+_DECIDING = frozenset({"step", "perceive", "respond", "neighbors"})
 _ADVANCING = frozenset({"advance", "after_spending"})
 _AMENDING = frozenset({"plan_spending", "in_crisis"})  # which change the step's record
 _IN_ARRAYS = frozenset({*LEGAL_RANGES, "market"})
@@ -179,8 +179,9 @@ class Overriders:
         if self._amends:
             self._advancing = list(households)
         for household in self._deciding + self._advancing:
-            for name in household._states if household.pos is not None else ():
-                getattr(household, name)  # which starts it, before a trade could change the skill
+            if household.pos is not None:
+                for name in household._states:
+                    getattr(household, name)  # which starts it, before a trade changes the skill
         self._classes = [(cls, _conduct(cls)) for cls in by_class]
         self._registry.conduct_changed = False
 

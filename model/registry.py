@@ -47,7 +47,9 @@ class HouseholdRegistry(PendingEdits):
             self.expect_new_ranking()
         account = OwnAccount(household)
         account.values = {name: household._account.read(name) for name in LEGAL_RANGES}
-        vars(household).update({name: getattr(household, name) for name in self._kept(household)})
+        household.__dict__.update(
+            {name: getattr(household, name) for name in self._kept(household)}
+        )
         household._account = account
         leave_space(household)
         del self.households[household]
@@ -89,7 +91,7 @@ class HouseholdRegistry(PendingEdits):
             self._inherited = None
         new.unique_id = old.unique_id
         for name in {*new._states} - vars(new).keys() & vars(old).keys() & {*old._states}:
-            vars(new)[name] = vars(old)[name]
+            new.__dict__[name] = vars(old)[name]
         unstarted = [name for name in self._kept(new) if name not in vars(new)]
         self._open_account(new, number)
         for name in unstarted:
@@ -146,7 +148,7 @@ class HouseholdRegistry(PendingEdits):
             if value != account.stored(name):
                 account.write(name, value)
         for name in vars(household).keys() & {*self._kept(household)}:
-            account.write(name, vars(household).pop(name))
+            account.write(name, household.__dict__.pop(name))
 
     def _kept(self, household: Household) -> list[str]:
         """Those of its states that have a row in the arrays."""
@@ -190,7 +192,7 @@ class HouseholdRegistry(PendingEdits):
         for number, household in enumerate(households):
             household._account = ArrayAccount(self, number)
             for name in self._kept(household):
-                vars(household).pop(name, None)
+                household.__dict__.pop(name, None)
         self.new_skills.clear()
         self.households_changed = False
 

@@ -153,3 +153,22 @@ def test_a_scheduled_event_happens_at_its_time_among_many_steps(economy):
     model.run_steps(20)
     model.step()
     assert seen == [5] and model.time == model.steps == model.economy.time == 21
+
+
+@pytest.mark.filterwarnings("ignore::reflexive_dsge.SlowHouseholdWarning")
+def test_subclasses_may_use_the_newer_names_for_their_own_ends(economy):
+    class Labelled(rd.ReflexiveEconomy):
+        def __init__(self, **keywords):
+            self.kind = self.is_compiled = "mine"
+            super().__init__(**keywords)
+
+    class Averaging(rd.Household):
+        def mean_of_neighbors(self):
+            return super().perceive()
+
+        def perceive(self):
+            return self.mean_of_neighbors()
+
+    model = Labelled(households=40, seed=3, household_class=Averaging)
+    assert_allclose(model.run_steps(5), economy().run_steps(5), rtol=1e-12)
+    assert model.kind == "mine"

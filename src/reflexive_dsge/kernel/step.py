@@ -10,6 +10,8 @@ Numba leaves out the branch for an argument that is None. So `custom` and `team`
 arguments, and the paper's household on one thread pays for neither.
 """
 
+from typing import Any, cast
+
 import numpy as np
 
 from reflexive_dsge.core.columns import OUTPUT
@@ -26,7 +28,7 @@ from reflexive_dsge.utils.compiler import compiled, inlined
 __all__ = ["clear_market", "count_crises", "decide", "run_steps", "settle"]
 
 # For a plain True and False, Numba would compile all that they are handed to twice.
-_FOLDED, _PLAIN = np.True_, np.False_
+_FOLDED, _PLAIN = cast(tuple[bool, bool], (np.True_, np.False_))
 
 
 @compiled
@@ -110,7 +112,7 @@ def _run_folded(
     team: Team | None,
 ) -> int:
     """Two arrays take turns to hold z·F. Returns how many steps the watch has noted."""
-    noted = np.int64(0)
+    noted: Any = np.int64(0)
     if custom is None:
         before, now = state.households.consumption, state.households.propensity
         unit = constant(before, 1.0)  # consumption is unit·before
@@ -126,7 +128,7 @@ def _run_folded(
             before, unit, now = now, get(state.deciles.pay, 0), before
         if len(shocks):
             _spend(state, _FOLDED, rows[len(shocks) - 1], team)
-    return noted
+    return int(noted)
 
 
 @compiled

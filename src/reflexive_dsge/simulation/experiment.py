@@ -96,7 +96,7 @@ class Experiment:
         for name in "skills", "network", "society":
             if getattr(self, name) is not None:
                 raise InputError(f"start already has its households. Leave {name} out.")
-        own_parts = [each for each in (self.behaviour, self.shocks) if callable(each)]
+        own_parts: list[object] = [each for each in (self.behaviour, self.shocks) if callable(each)]
         own_parts += [] if self.household_class is None else [self.kind]
         economy, changes = past.final_economy([*own_parts, *self.interventions]), []
         if self.burn_in not in (None, economy.tally.chosen_burn_in, economy.tally.burn_in):

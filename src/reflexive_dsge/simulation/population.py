@@ -71,7 +71,7 @@ class Population:
             return self.verdicts
         if self.kind.is_paper:
             return self.households.consumption < self.households.crisis_line
-        return self._result_of(JUDGE) != 0
+        return self._result_of(JUDGE).astype(bool)
 
     def crisis_depth(self, deeper: int) -> float:
         """Of the household that has so many deeper in crisis than itself. It is positive in one.
@@ -102,9 +102,8 @@ class Population:
         """Take on a household's equations and settings. The states stay if it has the same ones."""
         if kind.program != self.kind.program:
             states = self.states if kind.states == self.kind.states else 0.0
-            self._custom = kind.program and lay_out(
-                kind.program, self.size, self.blocks.decile.size
-            )
+            size = self.size, self.blocks.decile.size
+            self._custom = None if kind.program is None else lay_out(kind.program, *size)
             self.states[:] = states
         self.kind = kind
         if self._custom is not None:

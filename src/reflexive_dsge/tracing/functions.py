@@ -61,7 +61,7 @@ for _name in f"{_ANY_ARGUMENT} {_MAY_RAISE}".split():
     _TRACED[getattr(math, _name)] = _of_c(_name, raises=_name in _MAY_RAISE.split())
     if hasattr(np, _IN_NUMPY.get(_name, _name)):
         _TRACED[getattr(np, _IN_NUMPY.get(_name, _name))] = _of_c(_name, raises=False)
-_TRACED |= {
+_IN_PARTS: dict[Any, Callable[..., Any]] = {
     math.log: _log,
     min: _extreme(smaller),
     max: _extreme(larger),
@@ -90,6 +90,7 @@ _TRACED |= {
 # These work on stand-ins as they are.
 _AS_THEY_ARE = "abs all any dict enumerate getattr len list map pow range reversed sorted sum tuple"
 _TRACED |= {getattr(builtins, name): getattr(builtins, name) for name in _AS_THEY_ARE.split()}
+_TRACED |= _IN_PARTS
 _TRACED |= {each: each for each in (zip, reduce, AssertionError)}
 _BY_IDENTITY = {id(function): traced for function, traced in _TRACED.items()}
 
@@ -100,7 +101,8 @@ def is_known(function: object) -> bool:
 
 def replacement(function: Any) -> Callable[..., Any]:
     """What a traced household calls in its place. On plain numbers it is the function itself."""
-    if (traced := _BY_IDENTITY[id(function)]) is function:
+    traced = _BY_IDENTITY[id(function)]
+    if id(traced) == id(function):
         return traced
 
     def call(*given: Any, **keywords: Any) -> Any:

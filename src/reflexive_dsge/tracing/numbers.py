@@ -27,7 +27,7 @@ class Tape:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self._places: dict[Node, int] = {}
-        self._selected: dict[tuple[int, int, int], int] = {}
+        self._joined: dict[tuple[int, int, int], int] = {}
         self._answers: dict[int, bool] = {}
         self._paths = 0
         self.fault = self.number(0)
@@ -47,6 +47,9 @@ class Tape:
 
     def apply(self, operation: str, *operands: Any) -> "Traced":
         return self.add(operation, *(self.number(each).place for each in operands))
+
+    def select(self, condition: Any, yes: Any, no: Any) -> "Traced":
+        return self.apply("select", condition, yes, no)
 
     def checked(self, operation: str, *operands: Any) -> "Traced":
         """An operation at which Python raises where the processor gives NaN or infinity.
@@ -89,24 +92,24 @@ class Tape:
             return results | {FAULT: self.fault.place}
         yes, no = (self._explore(run, answers | {question: each}) for each in (True, False))
         both = [name for name in yes if name in no]
-        return yes | no | {name: self._select(question, yes[name], no[name]) for name in both}
+        return yes | no | {name: self._join(question, yes[name], no[name]) for name in both}
 
-    def _select(self, question: int, yes: int, no: int) -> int:
+    def _join(self, question: int, yes: int, no: int) -> int:
         """Where both paths do the same to other operands, only the operands are selected.
 
         So what follows an `if`, such as the response's tanh, is computed once and not twice.
         """
         if yes == no:
             return yes
-        if (key := (question, yes, no)) not in self._selected:
+        if (key := (question, yes, no)) not in self._joined:
             (operation, *one), (other_operation, *other) = self.nodes[yes], self.nodes[no]
             if operation == other_operation and operation not in LEAVES:
                 pairs = zip(one, other, strict=True)
-                joined = self.add(operation, *(self._select(question, *pair) for pair in pairs))
+                joined = self.add(operation, *(self._join(question, *pair) for pair in pairs))
             else:
                 joined = self.add("select", *key)
-            self._selected[key] = joined.place
-        return self._selected[key]
+            self._joined[key] = joined.place
+        return self._joined[key]
 
     def depth(self, place: int) -> "Traced":
         """A number that is positive where the condition holds, and grows as it holds by more."""
@@ -114,11 +117,11 @@ class Tape:
         if operation in ("<", "<="):
             low, high = (Traced(self, each) for each in operands)
             ratio = self.apply("log", self.apply("/", high, low))
-            return where((low > 0) & (high > 0), ratio, high - low)
+            return self.select((low > 0) & (high > 0), ratio, high - low)
         if operation == "select":
             asked, yes, no = map(self.depth, operands)
-            return larger(smaller(asked, yes), smaller(-asked, no))
-        return where(condition, _SURE, -_SURE)
+            return self.number(larger(smaller(asked, yes), smaller(-asked, no)))
+        return self.select(condition, _SURE, -_SURE)
 
     def phase(self, results: Mapping[str, int]) -> Phase:
         """These results, with only the operations that lead to them."""
@@ -193,7 +196,7 @@ class Traced:
     def __mod__(self, other: Any) -> "Traced":
         """Python's remainder has the sign of the divisor, and C's that of the dividend."""
         rest = self.tape.checked("fmod", self, other)
-        return where((rest != 0) & ((rest < 0) != (other < 0)), rest + other, rest)
+        return self.tape.select((rest != 0) & ((rest < 0) != (other < 0)), rest + other, rest)
 
     def __rmod__(self, other: Any) -> "Traced":
         return self.tape.number(other) % self
@@ -205,10 +208,10 @@ class Traced:
         return self.tape.number(other) // self
 
     def __and__(self, other: Any) -> "Traced":
-        return where(self._condition(), self.tape.number(other)._condition(), 0)
+        return self.tape.select(self._condition(), self.tape.number(other)._condition(), 0)
 
     def __or__(self, other: Any) -> "Traced":
-        return where(self._condition(), 1, self.tape.number(other)._condition())
+        return self.tape.select(self._condition(), 1, self.tape.number(other)._condition())
 
     __rand__, __ror__ = __and__, __or__
 
@@ -233,7 +236,7 @@ class Traced:
 def where(condition: Any, yes: Any, no: Any) -> Any:
     """`yes if condition else no`, without a further path to explore."""
     if isinstance(condition, Traced):
-        return condition.tape.apply("select", condition, yes, no)
+        return condition.tape.select(condition, yes, no)
     return yes if condition else no
 
 

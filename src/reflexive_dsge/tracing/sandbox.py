@@ -169,7 +169,7 @@ class Sandbox:
             self._copies[function] = copy
         return self._copies[function]
 
-    def _global(self, space: Mapping[str, Any], owner: type | None, name: str) -> Any:
+    def _global(self, space: Mapping[str, Any], owner: Any, name: str) -> Any:
         if (value := self.constants.read(space, name)) is ABSENT:
             if not hasattr(builtins, name):
                 raise NameError(f"name {name!r} is not defined")

@@ -25,7 +25,7 @@ def inlined(function: Function) -> Function:
 
 
 def _jitted(function: Function, cache: type, **options: bool) -> Function:
-    dispatcher: Any = njit(**_OPTIONS, **options)(function)
+    dispatcher: Any = njit(**(_OPTIONS | options))(function)
     if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
         dispatcher._cache = cache(dispatcher)
     return cast(Function, dispatcher)
