@@ -93,12 +93,12 @@ def _further_series(fit: "Fit", recording: Recording) -> list[Panel]:
         data, model, low, high = values = rows[["data", "model", "lower", "upper"]].to_numpy().T
         known, steps = values[np.isfinite(values)], np.arange(1, data.size + 1)
         y = Axis.around(known) if kind == "confidence" else Axis.of_changes(known)
-        title = name if kind == "confidence" else f"{name}, off its trend"
+        title = name if kind == "confidence" else f"Labour, from {name}"
         chart = _dated_chart(f"series-{number}", title, recording, y)
         chart.band("band", steps, low, high, PALE_BLUE)
         chart.line("series", steps, model, style.BLUE)
         chart.dots("data", steps[seen := np.isfinite(data)], data[seen], style.INK, 2.5)
-        chart.key("Data", style.INK, "dot")
+        chart.key("Data" if kind == "confidence" else "Off trend", style.INK, "dot")
         chart.key("Model", style.BLUE, "line")
         panels.append(chart.panel)
     return panels

@@ -131,7 +131,7 @@ def _tiles(ahead: Forecast, classes: bool) -> list[Tile]:
 
 def _steps_ahead(table: pd.DataFrame, margin: float = 0) -> Axis:
     last = int(table["step"].max())
-    ticks = range(0, last + 1, max(last // 4, 1))
+    ticks = range(0, last + 1, max(last // (2 if "date" in table else 4), 1))
     if "date" not in table:
         return Axis(-margin, last + margin, "Steps ahead", ticks=ticks)
     return Axis(-margin, last + margin, ticks=ticks, show=lambda k: str(table["date"].iloc[int(k)]))

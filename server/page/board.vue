@@ -86,12 +86,13 @@ module.exports = {
       this.answered = this.frame.ticks;
       const turn = ++this.turn;
       const due = this.askedAt + Math.max(40, 1000 * this.frame.rest, Math.min(1000 / this.frame.speed, 250)) - 8;
+      let wait = 1000;
       const ask = () => {
         if (turn !== this.turn || !this.frame.playing) return;
         this.askedAt = performance.now();
         this.act(["tick", this.frame.ticks]);
         // The request or its answer may be lost with the connection. The server takes each tick once.
-        setTimeout(() => turn === this.turn && requestAnimationFrame(ask), 2000);
+        setTimeout(() => turn === this.turn && requestAnimationFrame(ask), (wait = Math.min(2 * wait, 8000)));
       };
       setTimeout(() => requestAnimationFrame(ask), due - performance.now());
     },

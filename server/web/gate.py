@@ -1,5 +1,6 @@
 """What every request and websocket passes before Solara sees it."""
 
+import asyncio
 import re
 import sys
 from urllib.parse import unquote
@@ -21,6 +22,7 @@ _SOCKET = re.compile(r"/jupyter/api/kernels/([\w-]{1,64})/channels")
 _SCRIPTS = "/_solara/cdn/"
 _READ = re.compile(r"/|/readyz|/resourcez|/(static|jupyter/nbextensions)(/\w[\w.@-]*)+")
 _CLOSE = re.compile(r"/_solara/api/close/[\w-]+")
+_MOST_WAITING = 32
 _CANCEL = re.compile(r"/_rdsge/cancel/(\w+)/(\d{1,16})", re.ASCII)
 # From the first request that has one of these, Solara learns where ALL pages find their scripts.
 _UNTRUSTED = (b"script-name", b"x-script-name", b"x-forwarded-host")
@@ -147,16 +149,24 @@ class Gate:
             raise Refusal(404, "The dashboard has no such websocket.")
         self._check_room(request, found[1])
         screen = Screen(self._any_widget)
+        inbox: asyncio.Queue[Message] = asyncio.Queue(_MOST_WAITING)
 
-        async def receive_screened() -> Message:
-            while (frame := await receive())["type"] == "websocket.receive":
-                if screen.passes(frame):
-                    break
-                self._tell("message", "Ignored a message that the page itself does not send.")
-            return frame
+        async def read_ahead() -> None:
+            """A message that lay unread during slow work would hold up the answers to the server's
+            pings behind it, and the connection would be given up for dead."""
+            while (frame := await receive())["type"] != "websocket.disconnect":
+                if frame["type"] != "websocket.receive" or screen.passes(frame):
+                    await inbox.put(frame)
+                else:
+                    self._tell("message", "Ignored a message that the page itself does not send.")
+            await inbox.put(frame)
 
         async with self._visitors.taken_by(_browser(request), found[1]):
-            await self._app(request.scope, receive_screened, send)
+            reader = asyncio.create_task(read_ahead())
+            try:
+                await self._app(request.scope, inbox.get, send)
+            finally:
+                reader.cancel()
 
     def _check_room(self, request: HTTPConnection, kernel: str = "") -> None:
         if not self._visitors.has_room(_browser(request), kernel):

@@ -134,6 +134,22 @@ def test_our_page_takes_only_its_own_messages_and_routes(server, enter):
     assert get(server, "/_solara/api/close/1?session_id=page", "POST").status_code == 200
 
 
+def test_the_connection_stays_alive_while_messages_wait_behind_slow_work(server, enter):
+    if not server.ours:
+        pytest.skip("Only our page has slow work that can be cancelled.")
+    visitor = enter()
+    visitor.run()
+    [key] = (each["state"]["cancel_key"] for each in visitor.widgets.values() if "file" in each)
+    action = ["numbered", 1, "open", "households=100&steps=900000000"]
+    data = {"method": "custom", "content": {"event": "act", "data": action}}
+    for _ in range(5):  # as a page repeats what has not been answered
+        visitor.wire.send(visitor.text("comm_msg", {"comm_id": visitor.board, "data": data}))
+        assert visitor.wire.ping().wait(15)
+    assert get(server, f"/_rdsge/cancel/{key}/1", "POST").status_code == 204
+    visitor.answers()
+    assert "cancelled" in visitor.widgets[visitor.board]["frame"]["notices"][0]["text"]
+
+
 def test_the_absent_keep_their_seat_until_a_newcomer_needs_it(server, enter, join):
     first = enter(kernel="first")
     first.run()
