@@ -219,5 +219,11 @@ def _counted(session: Session, of_policy: bool = False) -> str:
     first = statistics.first_step
     after_burn_in = first == recording.economy.tally.burn_in + 1
     why = "after the burn-in" if after_burn_in else "since the last change"
+    if session.plan.settings.policy:
+        why = (
+            "since the latest policy or change"
+            if of_policy
+            else f"{why}. A policy does not restart them"
+        )
     span = f"{recording.date(first)} to {recording.date(session.time)}"
     return f"Averages cover {span}." if recording.dates else f"Averages cover steps {span}, {why}."

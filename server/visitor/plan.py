@@ -29,7 +29,7 @@ from reflexive_dsge.utils.errors import InputError, suggest
 
 MOST_MEASURES = 200
 HOUSEHOLD_CLASS, _SETTING = "household_class", "household."
-_CONTRASTS = tuple(
+CONTRASTS = tuple(
     dict.fromkeys(
         name
         for name in ("mixing", "gini", "mean_skill", "degree", *Parameters.model_fields)
@@ -104,7 +104,7 @@ class Plan:
     @property
     def contrasts(self) -> list[str]:
         """What the second society may differ in."""
-        return [*self.household_values, *_CONTRASTS]
+        return [*self.household_values, *CONTRASTS]
 
     def with_household(self, name: str, value: Any) -> Self:
         """With another class, which has its own settings, or with another value of one of them."""

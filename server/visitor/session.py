@@ -12,7 +12,7 @@ from reflexive_dsge.core.presets import PRESETS, preset
 from reflexive_dsge.core.seeds import resolve_seed
 from reflexive_dsge.server.visitor.lockstep import Lockstep
 from reflexive_dsge.server.visitor.opening import plan_from
-from reflexive_dsge.server.visitor.plan import Contrast, Plan
+from reflexive_dsge.server.visitor.plan import CONTRASTS, Contrast, Plan
 from reflexive_dsge.server.visitor.recording import Recording
 from reflexive_dsge.server.visitor.sources import FIXED_BY, refuse_fixed, without
 from reflexive_dsge.server.visitor.typed import read_value, with_value
@@ -24,7 +24,7 @@ from reflexive_dsge.utils.deadline import deadline
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import real_number, whole_number
 
-__all__ = ["Contrast", "Session"]
+__all__ = ["CONTRASTS", "Contrast", "Session"]
 
 OPENING_STEPS = 1000
 _OPENING_IN_PYTHON = 100_000

@@ -93,6 +93,7 @@ RENAMED = {
     "kernel.threads": {"Crew": "StepThreads"},
     "model.account": {"Seat": "ArrayAccount", "Seating": "PendingEdits", "seat_of": "account_of"},
     "model.registry": {"Roster": "HouseholdRegistry"},
+    "server.visitor.real": {"plan_from": "server.visitor.opening:plan_from"},
     "server.visitor.sources": {"Ground": "Inputs", "ground_for": "inputs_for"},
     "server.web.visitor_limit": {"Seats": "VisitorLimit"},
     "simulation.interventions.idle": {"Lull": "IdleSteps"},
