@@ -54,7 +54,7 @@ _REWRITES = {
 }
 _QUARTER_OF_MONTHS = {(1, 3): 1, (4, 6): 2, (7, 9): 3, (10, 12): 4}
 _PARTS = {"h": 2, "q": 4, "m": 12}
-_DAY_FORMATS = ("%Y %m %d", "%Y m %m %d", "%Y %d m %m", "%d m %m %y", "m %m %d %y", "%G w %V %u")
+_DAY_FORMATS = ("%Y %m %d", "%Y m %m %d", "%Y %d m %m", "%d m %m %y", "m %m %d %y", "%G w %V")
 _CLOCK = r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z| ?utc|[-+]\d\d:?\d\d)?$"
 _FOOTNOTE = r"\s*[\[(][^\[(]*[\])]$|[*†¹²³⁴]+\)?$|^'"
 _WITHOUT_YEAR = r"[qhm] \d\d?|m \d\d? m \d\d?|0?1 0?3|0?4 0?6|0?7 0?9|10 12"
@@ -144,17 +144,24 @@ def _either(first: Reading, second: Reading) -> Reading:
 def _days(cells: Sequence[str], formats: Sequence[str]) -> Reading:
     """Two digits stand for the years 1940 to 2039. A series that crosses those shows a gap."""
     dates: Reading = [None] * len(cells)
-    if not any(re.fullmatch(r"[\dmw]+( [\dmw]+){2,3}", cell) for cell in cells):
-        return dates
+    for form in formats:
+        # Each call to pandas takes milliseconds, so it gets only the cells of this form's shape.
+        shape = re.sub("%[dmyV]", r"\\d\\d?", re.sub("%[YG]", r"\\d{4}", form))
+        if rows := [row for row, cell in enumerate(cells) if re.fullmatch(shape, cell)]:
+            for row, day in zip(rows, _parsed([cells[row] for row in rows], form), strict=True):
+                dates[row] = dates[row] or day
+    return dates
+
+
+def _parsed(cells: list[str], form: str) -> Reading:
     import pandas as pd  # here, so that a file without days does not wait for it
 
-    texts = pd.Series([f"{cell} 1" if " w " in cell else cell for cell in cells])  # weeks' Mondays
-    for form in formats:
-        days = pd.to_datetime(texts[[not date for date in dates]], format=form, errors="coerce")
-        for row, day in zip(days.dropna().index, days.dropna().dt.date, strict=True):
-            year = day.year - 100 * ("%y" in form and day.year >= 2040)
-            dates[row] = Date.of_day(day.replace(year=year))
-    return dates
+    if "%V" in form:  # a week stands for its Monday
+        cells, form = [f"{cell} 1" for cell in cells], f"{form} %u"
+    days = pd.to_datetime(pd.Series(cells), format=form, errors="coerce")
+    if "%y" in form:
+        days = days.mask(days.dt.year >= 2040, days - pd.DateOffset(years=100))
+    return [None if pd.isna(day) else Date.of_day(day) for day in days.dt.date]
 
 
 def _part(parts: int, year: str, number: int | str) -> Date | None:

@@ -16,6 +16,7 @@ from reflexive_dsge.files.understood import some
 from reflexive_dsge.utils.arrays import Integers
 from reflexive_dsge.utils.errors import InputError
 
+_NO_YEAR = rf"(?!.*{spellings.YEAR})-?\d+([.,]\d+)?"
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _SEASONS = {
     "Q": [rf"(q|qtr|quarter)0?{k}" for k in range(1, 5)],
@@ -51,7 +52,9 @@ def _long(table: Table, columns: list[pa.Array], names: list[str], lines: Intege
 
 def dated_columns(header: Sequence[str]) -> list[int]:
     """The places of a row's dates, if it has at least three, all different, and no other number."""
-    if sum(bool(re.search(r"\d\d", cell)) for cell in header) < 3:
+    # Most rows are of data, and show that quickly by a number that holds no year.
+    is_data = any(re.fullmatch(_NO_YEAR, cell) for cell in header)
+    if is_data or sum(bool(re.search(r"\d\d", cell)) for cell in header) < 3:
         return []
     cells = spellings.with_years(header)
     for way in spellings.readings(cells):
