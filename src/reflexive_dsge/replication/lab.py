@@ -109,11 +109,12 @@ class Lab:
 
     def run(self, base: Values, *points: Values, replicate: int = 0, **keywords: Any) -> Run:
         """One run, with the luck that this replicate has in every study."""
-        keywords = {"steps": self.scale.steps // 2, "household_class": self.kind} | keywords
+        keywords = {"steps": self.scale.steps // 2} | keywords
         seed = replicate_seed(self.seed, replicate, luck=0)
         params = self.parameters(base, *points)
         key = seed, society_key(params)
-        run = simulate(params, seed=seed, society=self._societies.get(key), **keywords)
+        society = self._societies.get(key)
+        run = simulate(params, seed=seed, society=society, household_class=self.kind, **keywords)
         self._societies[key] = run.society
         return run
 
