@@ -99,7 +99,7 @@ def read_dates(cells: Sequence[str]) -> list[Reading]:
         in_range = steps.times.min() > 10_000 and steps.times.max() < 80_000
         if in_range and 28 <= steps.step <= 366 and (steps.step >= 365 or steps.irregularity()):
             return [spellings.of_serial_days(steps.times.tolist())]
-        ends = [cells[steps.times.argmin()], cells[steps.times.argmax()]]
+        ends = [cells[int(steps.times.argmin())], cells[int(steps.times.argmax())]]
         if not any(all(way) for way in spellings.readings([*ends, *cells[:30]])):
             return []
     return spellings.readings(cells)

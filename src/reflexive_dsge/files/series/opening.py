@@ -140,7 +140,7 @@ def _is_named_header(names: set[str], keys: Sequence[str]) -> int:
 
 def _headers(top: list[list[str]]) -> Iterator[_Header]:
     """Each row as a header. A row of years takes in the quarters or months below it."""
-    for place, (row, below) in enumerate(itertools.zip_longest(top, top[1:], fillvalue=[])):
+    for place, (row, below) in enumerate(itertools.pairwise([*top, []])):
         if any(re.search(r"\d\d", cell) for cell in row):
             if sum(map(spellings.lacks_year, below[:20])) >= 3:
                 pairs = itertools.zip_longest(row, below, fillvalue="")

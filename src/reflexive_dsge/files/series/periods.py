@@ -70,7 +70,8 @@ class Periods:
         counts = np.bincount(places[known], minlength=self.starts.size)
         sums = np.bincount(places[known], values[known], self.starts.size)
         share = other.length / self.length if self.length else 1.0
-        return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan), counts * share
+        means = np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
+        return means, np.asarray(counts * share, np.float64)
 
     def _ends(self, text: str) -> tuple[str | None, str | None]:
         """A colon or a dash may also stand within a date, as in 2020:Q1, so each is tried."""

@@ -91,7 +91,9 @@ def timeline(
     if not (ways := read_dates(cells)):
         steps = as_steps(cells)
         return None if steps is None else Timeline(table, steps, _order(steps))
-    given = np.all([~is_missing(table.text(k)) for k in values] or [[True] * len(table)], axis=0)
+    given = np.all(
+        [np.ones(len(table), np.bool_), *(~is_missing(table.text(k)) for k in values)], 0
+    )
     options = [_timeline(table, way, given, parts) for way in ways]
     scores = [line.calendar.irregularity() - len(line.table) for line in options]
     best, *rivals = [k for k, score in enumerate(scores) if score == min(scores)]
