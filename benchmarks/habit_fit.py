@@ -18,7 +18,8 @@ The criteria and the designs were fixed before the first run:
   machine code is compiled.
 
 The first two take one run of the sampler for each history, with 50 and 100 live points, where
-`estimate` pools four runs of 125. `us` and `countries` have no criterion: they give the findings.
+`estimate` pools four runs of 125. `us` and `countries` have no criterion: they give the findings,
+and each country has one run.
 
 FOLDER holds the Penn World Table 10.01 with its hours as pwt1001-hours.csv, FRED-QD as
 fred-qd-2026-02.csv, FRED's population as fred-CNP16OV.csv, and the University of Michigan's
@@ -195,7 +196,9 @@ def united_states(_each: Each, seeds: range, data: Path) -> bool:
 
 
 def country_row(country: str, seed: int, data: Path) -> Iterator[object]:
-    fit = fit_habit(data / "pwt1001-hours.csv", seed, country=country, labour="hours", runs=1)
+    first = "1970" if country == "NLD" else None  # its hours are missing for 1969
+    reading = {"country": country, "labour": "hours", "first": first}
+    fit = fit_habit(data / "pwt1001-hours.csv", seed, runs=1, **reading)
     yield from (
         fit.data.title.partition(",")[0],
         fit.summary["verdict"]["answer"].replace("_", " "),

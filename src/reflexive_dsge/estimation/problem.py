@@ -28,7 +28,7 @@ from reflexive_dsge.society.society import Society, build_society
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import whole_number
 
-EQUAL_SOCIETY = FITTED_SOCIETY | {"households": 100, "gini": 0.0, "mean_skill": 1.0}
+EQUAL_SOCIETY: dict[str, Any] = FITTED_SOCIETY | {"households": 100, "gini": 0.0, "mean_skill": 1.0}
 """Where classes react alike and the data say nothing of them, no inequality is assumed."""
 _FEWEST_COUNTED = 14
 

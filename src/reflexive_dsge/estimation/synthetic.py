@@ -67,8 +67,8 @@ def invent_habit_history(
 
     The error in hours is about as large as the shock, and moves with it in part.
     """
-    rng, steady = np.random.default_rng(seed), values["growth"] * np.arange(periods)
-    calm = Observations("Invented", invented_dates(periods, per_year), per_year, steady)
+    rng, steady = np.random.default_rng(seed), values["growth"] * np.arange(periods, dtype=float)
+    calm = Observations("Invented", invented_dates(periods, per_year), per_year, np.asarray(steady))
     params, habit = Parameters(**EQUAL_SOCIETY).replace(households=10), household_kind("habit")
     replay = Replay(Problem(calm, WANDERING, params, Unknowns({}, {}), seed, habit), values)
     rows = replay.rows.copy()

@@ -90,7 +90,8 @@ class Economies:
         self._count, self._packs = len(c0), -(-len(c0) // LANES)
         self._in_lanes = np.minimum(np.arange(self._packs * LANES), self._count - 1)
         self._behaviour = self._in_packs(np.stack([c0, theta], axis=1))
-        numbers = [nu_min, 1.0, alpha, *{**self._kind.settings, **(settings or {})}.values()]
+        own: dict[str, Floats | float] = {**self._kind.settings, **(settings or {})}
+        numbers: list[Floats | float] = [nu_min, 1.0, alpha, *own.values()]
         shared = np.empty((self._count, len(numbers)))
         for column, number in enumerate(numbers):
             shared[:, column] = number

@@ -61,7 +61,7 @@ class Measured:
         """Each term's two periods: that of the last observation, and that of the one explained."""
         observed, left_out = np.flatnonzero(~np.isnan(self.values)), np.cumsum(~self.counted)
         pairs = np.column_stack([observed[:-1], observed[1:]])
-        return pairs[left_out[pairs[:, 0]] == left_out[pairs[:, 1]]]
+        return np.asarray(pairs[left_out[pairs[:, 0]] == left_out[pairs[:, 1]]])
 
     @cached_property
     def trend_terms(self) -> Floats:
