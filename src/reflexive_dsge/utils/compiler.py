@@ -24,7 +24,7 @@ def inlined(function: Function) -> Function:
     return _jitted(function, InMemory, forceinline=True, no_cpython_wrapper=True)
 
 
-def _jitted(function: Function, cache: type, **options: bool) -> Function:
+def _jitted(function: Function, cache: type, **options: Any) -> Function:
     dispatcher: Any = njit(**(_OPTIONS | options))(function)
     if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
         dispatcher._cache = cache(dispatcher)
