@@ -128,8 +128,8 @@ def forecast(
         with if_stopped("A forecast needs all its futures, so nothing was stored."):
             if stored is None:
                 present["start"] = _fresh(settings, seed)
-            common = present | {"horizon": horizon, "seed": seed, "futures": futures}
-            common["progress"] = True
+            common: dict[str, Any] = {"horizon": horizon, "seed": seed, "futures": futures}
+            common |= {"progress": True, **present}
             pricing: dict[str, Any] = {"inflation": True, **rule} if rule else {}
             ahead = look_ahead(policy=scenario or (), method=method, **pricing, **common)
             responses = impulses.impulse_responses(**impulse, **common) if impulse else None
