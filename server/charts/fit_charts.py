@@ -1,6 +1,7 @@
 """A fit's history, and what would have been. All bands hold 90% of its posterior."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,8 +68,12 @@ def what_if_panels(
     }
     tiles = [(name, label, *_effect(fit, *effects.loc[name])) for name, label in labels.items()]
     falls = [
-        [f"{peak} to {trough}", _percent(change), " ".join(_effect(fit, *other, brief=True))]
-        for peak, trough, change, *other in what_if.recessions.itertuples(index=False)
+        [
+            f"{peak} to {trough}",
+            _percent(change),
+            " ".join(_effect(fit, middle, low, high, brief=True)),
+        ]
+        for peak, trough, change, middle, low, high in what_if.recessions.itertuples(index=False)
         if fit.data.step(trough) >= fit.data.step(what_if.since)
     ]
     return [
@@ -108,7 +113,9 @@ def _percent(log_change: float) -> str:
     return signed_percent(float(np.expm1(log_change)))
 
 
-def _effect(fit: "Fit", middle: float, low: float, high: float, brief: bool = False) -> Any:
+def _effect(
+    fit: "Fit", middle: float, low: float, high: float, brief: bool = False
+) -> tuple[str, str]:
     if fit.draws.empty:
         return _percent(middle), "" if brief else "at the best fit, with no interval"
     interval = f"{_percent(low)} to {_percent(high)}"
@@ -128,7 +135,7 @@ def _dated_chart(name: str, title: str, recording: Recording, y: Axis) -> Chart:
     return chart
 
 
-def _levels(recording: Recording, lines: dict[str, ArrayLike]) -> Chart:
+def _levels(recording: Recording, lines: Mapping[str, ArrayLike]) -> Chart:
     """In the data's units. Of two lines, the first is broad and pale."""
     values = np.array(list(lines.values()))
     y = Axis.around(values)

@@ -57,7 +57,9 @@ def field_groups(params: Parameters) -> list[dict[str, Any]]:
 def household_group(plan: Plan) -> dict[str, Any]:
     """The choice of a class, and a control for each of its settings."""
     cls, values = agent_class(plan.settings.household), plan.household_values
-    fields = [{"name": name, "text": show_value(value)} for name, value in values.items()]
+    fields: list[dict[str, Any]] = [
+        {"name": name, "text": show_value(value)} for name, value in values.items()
+    ]
     about = (vars(cls).get("__doc__") or "").strip().partition("\n")[0]
     fields[0] |= {"label": "class", "choices": list(plan.own.households), "meaning": about}
     for field, setting in zip(fields[1:], declared(cls, Setting).values(), strict=True):

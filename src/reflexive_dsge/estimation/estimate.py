@@ -141,7 +141,7 @@ def solve(
         ):
             warnings.warn(f"{out} has this fit's posterior already, and keeps it.", stacklevel=3)
             return earlier
-        fit = judged(fit_alone(problem, effort, store and store.path))
+        fit = judged(fit_alone(problem, effort, store.path if store else None))
         if store:
             folder.finish(store, fit)
     for doubt in fit.summary["warnings"]:

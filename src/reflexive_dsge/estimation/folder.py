@@ -43,7 +43,7 @@ FOLDER = FolderKind("fit", (PROBLEM, SUMMARY, DRAWS, SETTINGS, *_SHOWN, *WHAT_IF
 def stored_seed(folder: Path) -> int | None:
     """That of the folder's fit, or else of the first fit of its ranking."""
     file = next(iter([*folder.glob(PROBLEM), *sorted(folder.glob(f"*/{PROBLEM}"))]), None)
-    return file and FORMAT.read_json(file, lambda stored: int(stored["seed"]))
+    return FORMAT.read_json(file, lambda stored: int(stored["seed"])) if file else None
 
 
 def open_ranking_folder(out: Path, *, overwrite: bool) -> AbstractContextManager[ResultFolder]:

@@ -151,7 +151,7 @@ class _Search:
     def _at_every_date(self, shape: Floats) -> Floats:
         """Between two dates that need the same length, all are taken to need it."""
         dates = np.arange(1, self._target.horizon + 1)
-        directions = _directions(np.array([self.place(shape, end) for end in dates]))
+        directions = _directions(np.array([self.place(shape, end) for end in dates.tolist()]))
         needed = np.full(dates.size, np.nan)
         untried = np.union1d(_thinning(dates.size), np.fromiter(self._eventful_dates(), int))
         while untried.size:

@@ -27,7 +27,7 @@ def plot_backtest(record: Backtest, title: str | None = None) -> Figure:
     horizons = record.summary["horizons"]
     drawn = sorted({horizons[0], horizons[-1]})
     with style.styled_figure(10, 7) as figure:
-        above, below = figure.subfigures(2, height_ratios=(6, 5))
+        above, below = figure.subfigures(2, squeeze=False, height_ratios=(6, 5))[:, 0]
         panels = above.subplots(1, len(drawn), squeeze=False)[0]
         for axes, horizon in zip(panels, drawn, strict=True):
             _draw_record(axes, record.forecasts[record.forecasts["horizon"] == horizon])

@@ -98,7 +98,8 @@ def _work(series: TimeSeries, unit: str) -> Floats:
         # Larger steps than hours ever take are those of 100 times the logarithm.
         steps = np.abs(np.diff(values[~np.isnan(values)]))
         scale = 100 if steps.size and np.median(steps) > _LARGEST_STEP else 1
-        return np.exp((values / scale).clip(-300, 300))
+        hours: Floats = np.exp((values / scale).clip(-300, 300))
+        return hours
     if unit != "unemployment":
         return _positive(series, "--labour")
     rates = values[~np.isnan(values)]

@@ -53,7 +53,8 @@ class Lookup:
             elif self.country is not None and country_columns(table):
                 table = rows_of_country(table, self.country)
         elif self.table is not None:
-            table, where, date_column = self.table, where or self.where, self.date_column
+            table, date_column = self.table, self.date_column
+            where = where or self.where  # type: ignore[assignment]  # the reader takes both forms
         else:
             raise InputError(
                 f"{flag} names a column, but consumption came from no table that could have it. "
@@ -152,4 +153,4 @@ def _is_country(table: Table, column: int, country: str) -> Flags:
     # Some exports give a code and a name in one cell, as in "DE:Germany".
     spellings = ([cell, cell.partition(":")[0]] for cell in cells.dictionary.to_pylist())
     same = np.array([wanted in map(country_key, each) for each in spellings], np.bool_)
-    return same[np.asarray(cells.indices)]
+    return same.take(np.asarray(cells.indices))

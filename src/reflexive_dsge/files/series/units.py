@@ -181,7 +181,7 @@ def at_frequency(logs: TimeSeries, frequency: str | None, flag: str = "--frequen
     if (parts := check_frequency(frequency, flag)) is None or parts == logs.per_year:
         return logs
     name = next(name for name, each in FREQUENCIES.items() if each == parts)
-    if logs.per_year not in FREQUENCIES.values() or logs.per_year % parts:
+    if logs.per_year not in FREQUENCIES.values() or (logs.per_year or 0) % parts:
         raise InputError(
             f"{logs.understood.source} is {logs.frequency or 'not dated'}, and cannot be made "
             f"{name}. Drop {flag}."

@@ -125,7 +125,8 @@ class Design:
         return cls(problem, origins, chosen, every)
 
     def run(self, posterior: bool, worker_options: WorkerOptions) -> Backtest:
-        data, rows = self.problem.observations, []
+        data = self.problem.observations
+        rows: list[Any] = []
         with Progress("Origins", len(self.origins), shown=worker_options.progress) as bar:
             paths = self._model_paths(posterior, worker_options.workers)
             for done, (origin, changes) in enumerate(zip(self.origins, paths, strict=True), 1):
