@@ -44,7 +44,7 @@ def test_users_text_stays_text_and_a_stored_fit_takes_a_what_if(rdsge):
     flags = "--households 20 --no-posterior --free drop,error --out fit --json"
     done = rdsge("estimate", "a&b.csv", "--groups", "=$\\poor$,<b>", *flags.split())
     assert json.loads(done.stdout)["groups"] == list(table)
-    assert "<h1>a&amp;b.csv" in Path("fit/report.html").read_text(encoding="utf-8")
+    assert " a&amp;b.csv</h1>" in Path("fit/report.html").read_text(encoding="utf-8")
     assert pd.read_csv("fit/groups.csv")["group"][0].startswith("'=")
     done = rdsge("estimate", "fit", "--what-if", "drop=0", "--json")
     assert json.loads(done.stdout)["what_if"][0]["description"] == "drop = 0"
