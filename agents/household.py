@@ -154,8 +154,10 @@ class Household(CellAgent, Trader):  # type: ignore[misc]
         if host_agent is not None:
             self._accompany(check_host_agent(check_model(model), host_agent), cell, others)
         elif "unique_id" not in vars(self):  # or else a host's __init__ has been here before
-            if others and type(self) is Household:
-                raise InputError(f"Household has no use for {next(iter(others))}. Leave it out.")
+            order = type(self).__mro__
+            if others and order[order.index(Household) :] == Household.__mro__:
+                unused = next(iter(others))
+                raise InputError(f"{type(self).__name__} has no use for {unused}. Leave it out.")
             if type(self) is not Household and (others or cell is not None or space is not None):
                 others |= named_by(super().__init__, cell=cell, space=space)
             super().__init__(check_model(model), **others)

@@ -25,6 +25,9 @@ BRIEF = {"steps": 50, "seed": 1}
 AHEAD = {"horizon": 2, "seed": 1, "futures": 200}
 FITTED = {"seed": 1, "free": ["volatility"], "posterior": False}
 RESULTS = {
+    "Backtest",
+    "Ranking",
+    "SlowHouseholdWarning",
     "Calibration",
     "Fit",
     "Forecast",
@@ -71,10 +74,20 @@ def good_calls(folder):
     host = mesa.Model()
     host.market = rd.Market(host)
     one_class = {"c0": 0.5, "theta": 4, "gain": 1}
+    household = {"model": host, "skill": 1, "c0": 0.5, "theta": 4}
+    origins = {"data": history, "params": PARAMS, "first_origin": 22, "horizons": [1], **FITTED}
+    origins |= {"workers": 1, "progress": False}
+    record = rd.backtest(**origins, out=folder / "backtest")
     return {
         "Campaign": {},
         "ForcedShock": {"size": -1},
-        "Household": {"model": host, "skill": 1, "c0": 0.5, "theta": 4},
+        **dict.fromkeys(["Household", "HabitHousehold", "MemoryHousehold"], household),
+        "SavingHousehold": household,
+        "Setting": {"default": 0.5},
+        "State": {},
+        "backtest": origins,
+        "load_backtest": {"folder": folder / "backtest"},
+        "plot_backtest": {"record": record},
         "Market": {"model": host},
         "Mixing": {"share": 0.5},
         "Parameters": {},

@@ -13,10 +13,10 @@ import reflexive_dsge as rd
 
 def test_the_docs_show_each_use_in_fifteen_lines(root):
     page = (root / "docs" / "mesa.md").read_text(encoding="utf-8")
-    study, guest, host, subclass = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[:4]
-    assert "batch_run" in study and "(mesa.Model)" in host and "(rd.Household)" in subclass
-    assert "add_households" in guest
-    assert all(len(block.splitlines()) <= 15 for block in (study, guest, host, subclass))
+    blocks = re.findall(r"```python\n(.*?)```", page, re.S)
+    for use in "batch_run", "add_households", "(mesa.Model)", "(rd.Household)", "(rd.ReflexiveEc":
+        block = next(each for each in blocks if use in each)
+        assert len([line for line in block.splitlines() if line]) <= 15
 
 
 def test_no_memory_is_the_plain_model_and_some_is_not(root):

@@ -110,7 +110,7 @@ def estimate(
 
     \b
     rdsge estimate --household-class habit --labour unemployment
-    rdsge estimate us.csv --household-class habit --confidence sentiment --exclude 2020:2021
+    rdsge estimate us.csv --household-class habit --exclude 2020:2021
     rdsge estimate --household-class habit --household-class paper --no-posterior
     rdsge estimate results/fit-1 --what-if drop=0
     """
