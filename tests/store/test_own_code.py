@@ -1,9 +1,12 @@
 """A stored run knows the user's functions by their content, and not by their names."""
 
+from functools import reduce
+
 import numpy as np
 import pytest
 
 import reflexive_dsge as rd
+from reflexive_dsge.utils.digest import content_digest
 
 PARAMS = rd.Parameters(households=40, sigma=0.8)
 
@@ -57,3 +60,40 @@ def test_an_edited_intervention_takes_the_old_ones_place_and_says_so(tmp_path):
     with pytest.warns(UserWarning, match="Your mine differs"):
         run = rd.simulate(steps=5, start=rd.load_run(tmp_path), interventions=[intervention(2)])
     assert (run.economy.memory["n"], len(run.economy.interventions)) == (2, 1)
+
+
+def test_code_may_read_values_of_any_depth(tmp_path):
+    def reading(innermost):
+        mine = defined("def mine(z, params): return 0.5 * z * len(chain), 4 + 0 * z")
+        mine.__globals__["chain"] = reduce(lambda inner, _: [inner], range(5000), innermost)
+        return mine
+
+    rd.save_run(rd.simulate(PARAMS, 5, 1, behaviour=reading(1)), tmp_path)
+    same, other = (
+        rd.simulate(steps=5, start=rd.load_run(tmp_path), behaviour=reading(n)) for n in (1, 2)
+    )
+    assert "changes" not in same.summary
+    assert other.summary["changes"] == ["After step 5: other behaviour"]
+
+
+def test_a_household_counts_by_its_equations_and_not_by_the_rest_of_its_module():
+    def digest(share, unrelated):
+        lines = [
+            f"import reflexive_dsge as rd; SHARE, unrelated = {share}, {unrelated}",
+            "class mine(rd.Household):",
+            " def perceive(self): return SHARE * super().perceive()",
+        ]
+        return content_digest(
+            rd.simulate(PARAMS, 1, 1, household_class=defined("\n".join(lines))).kind
+        )
+
+    assert digest(0.9, 1) == digest(0.9, 2) != digest(0.8, 1)
+
+
+def test_a_value_whose_parts_never_end_is_refused():
+    class Endless:
+        def __reduce__(self):
+            return Endless, (Endless(),)
+
+    with pytest.raises(rd.InputError, match="never end"):
+        content_digest(Endless())

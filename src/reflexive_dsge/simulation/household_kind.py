@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 from reflexive_dsge.core.columns import COLUMNS, by_decile
 from reflexive_dsge.core.declarations import Setting, declared
 from reflexive_dsge.core.program import Program
+from reflexive_dsge.utils.digest import NOT_DIGESTED
 from reflexive_dsge.utils.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -36,8 +37,11 @@ class HouseholdKind:
     built_in: bool = True
     chosen: frozenset[str] = field(default=frozenset(), compare=False)
     """The settings that were named in `using`. A continued run keeps its own for the others."""
-    source: Any = field(default=None, compare=False)
-    """The class and the `Constants` that were read from around it, in the process that has them."""
+    source: Any = field(default=None, compare=False, metadata=NOT_DIGESTED)
+    """The class and the `Constants` that were read from around it, in the process that has them.
+
+    They lead to all that the user's module holds, of which `program` has what matters.
+    """
 
     @property
     def is_paper(self) -> bool:

@@ -20,9 +20,15 @@ from typing import Any
 
 import numpy as np
 
+from reflexive_dsge.utils.errors import InputError
+
 DIGEST_VERSION = 2
 """Store it beside a digest. Version 1, of release 0.1.0, missed what `_ThoroughWalker` adds."""
 
+NOT_DIGESTED = {"digested": False}
+"""The metadata of a field of one of our dataclasses that the walk must leave out."""
+
+_DEEPEST = 100_000
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 
 
@@ -63,13 +69,31 @@ class Walker:
         return is_own(module)
 
     def digest(self, value: object) -> bytes:
-        if type(value) in _PLAIN:
-            return hashlib.sha256(repr(value).encode()).digest()
-        if id(value) not in self._seen:
-            self._seen[id(value)] = b"itself", value
-            parts = b"".join(map(self.digest, self.parts(value)))
-            self._seen[id(value)] = hashlib.sha256(parts).digest(), value
-        return self._seen[id(value)][0]
+        """Keeps its own stack, since a user's values can be nested deeper than Python's calls."""
+        stack: list[tuple[object, Iterator[Any], list[bytes]]] = [(None, iter([value]), [])]
+        while True:
+            whole, parts, digests = stack[-1]
+            for part in parts:
+                if type(part) in _PLAIN:
+                    digests.append(hashlib.sha256(repr(part).encode()).digest())
+                elif id(part) in self._seen:
+                    digests.append(self._seen[id(part)][0])
+                elif len(stack) > _DEEPEST:
+                    raise InputError(
+                        f"Your code reads a {type(part).__name__} whose parts never end, so a "
+                        "change in it could not be noticed. Let the code read plain values."
+                    )
+                else:
+                    self._seen[id(part)] = b"itself", part
+                    stack.append((part, iter(self.parts(part)), []))
+                    break
+            else:
+                stack.pop()
+                if not stack:
+                    return digests[0]
+                digest = hashlib.sha256(b"".join(digests)).digest()
+                self._seen[id(whole)] = digest, whole
+                stack[-1][2].append(digest)
 
     def parts(self, value: Any) -> list[Any]:
         kind = type(value)
@@ -143,7 +167,8 @@ class Walker:
         if hasattr(kind, "model_dump") and not self.follows(kind.__module__):  # as Parameters
             return [value.model_dump(exclude_defaults=True)]
         if dataclasses.is_dataclass(kind) and not self.follows(kind.__module__):
-            given = ((f.name, getattr(value, f.name), f.default) for f in dataclasses.fields(kind))
+            counted = (f for f in dataclasses.fields(kind) if f.metadata != NOT_DIGESTED)
+            given = ((f.name, getattr(value, f.name), f.default) for f in counted)
             return [(n, v) for n, v, usual in given if type(v) is not type(usual) or v != usual]
         if _is_wrapper(value):  # as by Numba's njit or functools.cache
             return [value.__wrapped__]
