@@ -77,6 +77,7 @@ def study_arguments(*layers: Mapping[str, Any]) -> dict[str, Any]:
     # The fixed parameters need be legal only together with each point's, so `Study` checks them.
     settings, inputs, alternatives = _read_files(keys, among(NAMES), vary)
     run = {name: getattr(settings, name) for name in ("steps", "burn_in", "seed")}
+    run["start"] = "crisis" if settings.from_crisis else None
     run |= inputs | objects | {"understood": understood | settings.understood}
     return {"params": among(NAMES), "vary": vary | alternatives, **run, **among(_STUDY_KEYS)}
 

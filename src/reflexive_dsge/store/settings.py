@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 FORMAT = Format("settings", 1)
 INPUT_FILES = ("skills", "network", "shocks")
-_OWN_KEYS = ("steps", "burn_in", "seed", *INPUT_FILES, "directed", "title")
+_OWN_KEYS = ("steps", "burn_in", "seed", *INPUT_FILES, "directed", "title", "from_crisis")
 RUN_KEYS = _OWN_KEYS + OPTION_KEYS
 """The keys of a settings file that are no parameters, and that a study takes too."""
 SCHEDULE_KEYS = {"intervention": "policy", "background": "background"}
@@ -115,7 +115,7 @@ class Settings:
             values = overlay(preset_values(values.pop("preset")), values)
         values = {name: value for name, value in values.items() if name not in HOUSEHOLD_KEYS}
         understood = pop_understood(values)
-        own = {name: values.pop(name) for name in (*_OWN_KEYS, "from_crisis") if name in values}
+        own = {name: values.pop(name) for name in _OWN_KEYS if name in values}
         reading = InputOptions(**{name: values.pop(name) for name in OPTION_KEYS if name in values})
         known = [*Parameters.model_fields, "mu", "preset", *RUN_KEYS, *HOUSEHOLD_KEYS[:1]]
         if unknown := [name for name in values if name not in known]:
@@ -153,7 +153,7 @@ class Settings:
 
     def to_toml(self, further: Mapping[str, Any] | None = None) -> str:
         """Every parameter is spelled out, so that a later change of defaults cannot matter."""
-        own = {name: getattr(self, name) for name in (*_OWN_KEYS, "from_crisis")}
+        own = {name: getattr(self, name) for name in _OWN_KEYS}
         content = FORMAT.stamp() | {
             name: value.as_posix() if isinstance(value, Path) else value
             for name, value in (own | asdict(self.reading)).items()

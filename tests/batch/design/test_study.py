@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reflexive_dsge import InputError, Parameters, Study
+from reflexive_dsge import InputError, Parameters, Study, row_parameters, simulate, sweep
 
 
 def values(study, name):
@@ -139,3 +139,15 @@ def test_a_file_with_points_a_preset_and_inputs(tmp_path):
         file.write_text(text)
         with pytest.raises(InputError, match=message):
             Study.from_file(file)
+
+
+def test_a_study_file_starts_from_a_crisis_as_a_settings_file_does(tmp_path):
+    file = tmp_path / "study.toml"
+    file.write_text("households = 20\nsigma = 0.1\nsteps = 5\nburn_in = 0\nfrom_crisis = true")
+    for from_crisis, start in (True, "crisis"), (False, None):
+        study = Study.from_file(file, from_crisis=from_crisis)
+        row = sweep(study, workers=1, progress=False).iloc[0]
+        run = simulate(row_parameters(row), 5, row["seed"], burn_in=0, start=start)
+        assert row["mean_consumption"] == run.summary["mean_consumption"]
+    with pytest.raises(InputError, match="Give true or false"):
+        Study.from_file(file, from_crisis="no")
