@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -157,6 +158,12 @@ def test_a_policy_has_the_household_in_both_runs_and_takes_more_pairs(rdsge, min
     mine.write_text(MINE.replace("1.25", "1.50"))
     assert rdsge(*command, "--replicates", 4).returncode == 2
     assert json.loads(Path("a/summary.json").read_text()) == stored
+
+    shutil.rmtree("a/study")  # the settings alone must still tell the classes apart
+    assert "already holds" in rdsge(*command, "--replicates", 4).stderr
+    assert json.loads(Path("a/summary.json").read_text()) == stored
+    mine.write_text(MINE)
+    assert rdsge(*command, "--replicates", 4).returncode == 0
 
 
 @pytest.mark.parametrize("words", [["phases"], ["run", "--inflation"], ["forecast", "--inflation"]])

@@ -50,10 +50,10 @@ def _continues(scenario: Scenario, study: PolicyStudy, folder: Path) -> bool:
     if not (folder / "pairs.csv").is_file():
         return False
     try:
-        earlier, household = read_scenario(folder / SETTINGS), scenario.settings.household
-        if earlier.settings.household.lacks_its_class:
-            # The study within the folder tells whether it is still the same class.
-            own = replace(earlier.settings.household, given=household.given, digest=None)
+        earlier, kind = read_scenario(folder / SETTINGS), scenario.settings.kind
+        # A user's class stands in for the stored name only if it has the same equations.
+        if earlier.settings.household.digest == kind.digest:
+            own = replace(earlier.settings.household, given=kind)
             earlier = replace(earlier, settings=replace(earlier.settings, household=own))
         stored = earlier.study()
         study.seed = Manifest.of(study, Manifest.of(stored, None, folder), folder).seed
