@@ -146,7 +146,7 @@ class Manifest(BaseModel):
     def write(self, folder: Path) -> None:
         (folder / SPARES).mkdir(exist_ok=True)
         for name in (MANIFEST, SPARE_MANIFEST):
-            output.write_text(folder / name, self.model_dump_json(indent=1) + "\n")
+            output.write_file(folder / name, self.model_dump_json(indent=1) + "\n")
 
 
 def _described(kind: HouseholdKind, varied: Sequence[str] = ()) -> dict[str, Any]:

@@ -62,7 +62,7 @@ class Store:
                 self.failures.append(to_table(bad, self._axes))
             if bad and self.folder is not None:
                 failures = pa.concat_tables(self.failures).to_pandas()
-                output.write_csv(self.folder / FAILURES, failures)
+                output.write_file(self.folder / FAILURES, failures)
         except OSError as error:
             raise OSError(
                 error.errno,

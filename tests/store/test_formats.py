@@ -6,7 +6,7 @@ import pytest
 
 import reflexive_dsge as rd
 from reflexive_dsge.store.formats import Format
-from reflexive_dsge.store.output import write_json
+from reflexive_dsge.store.output import write_file
 
 
 def percent_to_share(content):
@@ -27,7 +27,7 @@ THIRD = Format("ledger", 3, [percent_to_share, one_gini_to_many])
     [(FIRST, {"gini": 25}), (SECOND, {"gini": 0.25}), (THIRD, {"ginis": [0.25]})],
 )
 def test_every_version_reads_as_the_latest_and_is_left_alone(tmp_path, writer, content):
-    write_json(path := tmp_path / "ledger.json", writer.stamp() | content)
+    write_file(path := tmp_path / "ledger.json", writer.stamp() | content)
     written = path.read_bytes()
     expected = {"format_version": 3, "package_version": rd.__version__, "ginis": [0.25]}
     assert THIRD.read_json(path, dict) == expected

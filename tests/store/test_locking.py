@@ -28,7 +28,7 @@ fcntl.flock, socket.gethostname, locking.LEASE_SECONDS = flock, lambda: node, se
 with locking.locked(folder):
     print("locked", flush=True)
     input()
-    output.write_text(folder / "result", "first")
+    output.write_file(folder / "result", "first")
 """
 LOCAL_ONLY = 0  # flock succeeds, but no other node sees it
 LOCAL_ON_LINUX = [LOCAL_ONLY] if sys.platform == "linux" else []
@@ -105,10 +105,10 @@ def test_a_writer_that_wakes_after_a_takeover_writes_nothing(tmp_path, writer, m
     os.waitpid(suspended.pid, os.WUNTRACED)
     break_flock(monkeypatch, errno.ENOSYS)
     with locking.locked(tmp_path):
-        output.write_text(tmp_path / "result", "second")
+        output.write_file(tmp_path / "result", "second")
         suspended.send_signal(signal.SIGCONT)
         assert "has lost its lock" in suspended.communicate("\n")[1]
-        output.write_text(tmp_path / "other", "the lease is still ours")
+        output.write_file(tmp_path / "other", "the lease is still ours")
     assert (tmp_path / "result").read_text() == "second"
 
 

@@ -15,7 +15,6 @@ LEAD = 5
 """Steps shown before a policy's onset."""
 LEVELS = ["consumption", *by_decile("consumption")]
 SERIES = [*LEVELS, "crisis_fraction", *by_decile("crisis_fraction")]
-PLACES = [COLUMNS.index(name) for name in SERIES]
 
 
 class Responses:

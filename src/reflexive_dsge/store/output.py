@@ -107,9 +107,6 @@ def write_file(path: Path, content: Any) -> None:
         write_content(draft, content)
 
 
-write_text = write_json = write_csv = write_file
-
-
 def json_text(content: Any) -> str:
     """Strict JSON: a NaN is an error here, not a surprise for the reader."""
     return json.dumps(content, indent=2, allow_nan=False, default=_jsonable)

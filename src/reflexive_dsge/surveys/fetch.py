@@ -13,7 +13,7 @@ import httpx
 
 from reflexive_dsge.files.decoding import MAX_BYTES
 from reflexive_dsge.files.understood import LOG
-from reflexive_dsge.store.output import atomic, claim_folder, write_json
+from reflexive_dsge.store.output import atomic, claim_folder, write_file
 from reflexive_dsge.surveys import cache, replies
 from reflexive_dsge.surveys.reading import read_any_surveys
 from reflexive_dsge.surveys.request import Request
@@ -68,7 +68,7 @@ def fetch_surveys(
             **replies.ask_versions(client, address),
             **cache.FORMAT.stamp(),
         }
-    write_json(cache.record_path(), record)
+    write_file(cache.record_path(), record)
     return record
 
 

@@ -27,7 +27,7 @@ from reflexive_dsge.batch.sweep import Outcome
 from reflexive_dsge.cli.terminal import inert, print_json, print_table, print_title, remark
 from reflexive_dsge.core.parts import BASELINE, HOUSEHOLD, is_policy_axis
 from reflexive_dsge.simulation.household_kind import PAPER
-from reflexive_dsge.store.output import remove, write_csv
+from reflexive_dsge.store.output import remove, write_file
 from reflexive_dsge.utils.validation import listed
 
 _MOST_PRINTED, _MOST_TIED, _MOST_IN_JSON = 40, 6, 10_000
@@ -59,7 +59,7 @@ def report(outcome: Outcome, folder: Path, wishes: Wishes, *, plot: bool, json: 
         if BASELINE + names[0] in runs:
             tables |= _policy_tables(runs, by, names, wishes.goal)
         for name, table in tables.items():
-            write_csv(folder / f"{name}.csv", table)
+            write_file(folder / f"{name}.csv", table)
             written.append(f"{name}.csv")
         if plot:
             written += _draw(outcome, runs, by, names[0], folder, wishes)
