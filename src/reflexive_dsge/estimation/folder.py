@@ -5,7 +5,7 @@ import math
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,8 +77,23 @@ def differences(folder: Path, problem: Problem) -> list[str] | None:
     if stored is None:
         return None
     content = json.loads(output.json_text(problem.to_json()))
+    if stored.get("package_version") == "0.1.0" and isinstance(problem.trend_kind, str):
+        # That release added up growth from a file's first row, and not from the first date that is
+        # fitted. An estimated trend takes up the difference, so the likelihood is the same.
+        with suppress(LookupError, TypeError, ValueError):
+            stored, content = _from_first_period(stored), _from_first_period(content)
     keys = [key for key in content | stored if key not in _ONLY_WORDS]
     return [key for key in keys if not _same(stored.get(key), content.get(key))]
+
+
+def _from_first_period(content: dict[str, Any]) -> dict[str, Any]:
+    """A stored problem, with each series of log consumption less its first value."""
+
+    def rebased(logs: list[float]) -> list[float]:
+        return [each - logs[0] for each in logs]
+
+    groups = [[name, rebased(logs)] for name, logs in content["groups"]]
+    return content | {"log_consumption": rebased(content["log_consumption"]), "groups": groups}
 
 
 def _same(first: object, second: object) -> bool:
