@@ -89,6 +89,10 @@ def test_new_observations_mean_the_same_however_they_are_given(fit, tmp_path):
         {"observed": LEVELS[40:] / 50},
         {"observed": file, "reading": {"column": "total", "population": "heads"}},
         {"observed": 100 * LEVELS.pct_change()[44:], "reading": {"unit": "percent"}},
+        {"observed": 100 * LEVELS.pct_change()[44:], "reading": {"unit": "%"}},
+        {"observed": 100 * np.log(LEVELS).diff()[44:], "reading": {"unit": "log-percent"}},
+        {"observed": 400 * np.log(LEVELS).diff()[44:], "reading": {"unit": "annualised-log"}},
+        {"observed": (LEVELS / LEVELS.shift())[44:], "reading": {"unit": "ratio"}},
         {"assumed_growth": 100 * LEVELS.pct_change()[44:]},
         {"observed": LEVELS[44:46], "assumed_growth": 100 * LEVELS.pct_change()[46:]},
     ):

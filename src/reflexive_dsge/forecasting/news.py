@@ -76,9 +76,11 @@ def _observed_logs(data: "Observations", observed: Any, reading: Mapping[str, An
         raise InputError(f"reading has no key {unknown[0]!r}. {suggest(unknown[0], READING)}")
     if isinstance(observed, str | os.PathLike | pd.DataFrame | pd.Series):
         from reflexive_dsge.estimation.data.tables import observe_table
+        from reflexive_dsge.files.series.units import RATES, check_unit
 
         newer = observe_table(observed, **reading).observations
-        if reading.get("unit") in ("growth", "percent"):  # whose sum starts from nothing
+        if check_unit(reading.get("unit") or "level") in (*RATES, "ratio"):
+            # Growth adds up from nothing, and so goes on from the fit's last level.
             newer = replace(newer, consumption=newer.consumption + data.consumption[-1])
         logs = _following(data, newer)
     elif reading:
