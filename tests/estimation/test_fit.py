@@ -116,6 +116,19 @@ def test_a_scenario_acts_from_its_date(fit, tmp_path):
     assert (paths.loc["2010Q1":, "lower"] < paths.loc["2010Q1":, "upper"]).all()
 
 
+@pytest.mark.parametrize(("start", "end"), [('"2008Q1"', 2010), (2008, '"2010"')])
+def test_a_year_stands_for_all_its_periods(best, tmp_path, start, end):
+    expected = best.what_if(rd.Campaign(c0_factor=0.8, start=33, end=44))
+    assert expected.description.endswith("(2008Q1 to 2010Q4)")
+    file = tmp_path / "campaign.toml"
+    campaign = '[[intervention]]\nkind = "campaign"\nc0_factor = 0.8\n'
+    file.write_text(f"{campaign}start = {start}\nend = {end}\n")
+    for policy in file, rd.Campaign(c0_factor=0.8, start=33, end=2010):
+        found = best.what_if(policy)
+        assert found.description == expected.description
+        assert found.paths.equals(expected.paths)
+
+
 @pytest.mark.parametrize(
     ("policy", "changes", "cause"),
     [

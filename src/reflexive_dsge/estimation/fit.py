@@ -144,8 +144,8 @@ class Fit(Summarised):
         """Replay the recovered shocks under interventions, or with other parameters.
 
         `policy` is a scenario, its file, or interventions such as `Campaign(...)`, for which
-        `fit.data.step("2008Q1")` gives the step of a date. `changes` are such as `mixing=0.01`,
-        `drop=0.1`, or a setting of the household.
+        `fit.data.step("2008Q1")` gives the step of a date. A year stands for all its periods.
+        `changes` are such as `mixing=0.01`, `drop=0.1`, or a setting of the household.
         """
         return what_if(self.problem, self._replays, policy, changes)
 

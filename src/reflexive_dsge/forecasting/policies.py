@@ -8,14 +8,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from reflexive_dsge.core.parts import Intervention
+from reflexive_dsge.estimation.dated import describe_with_dates, read_dated_scenario
 from reflexive_dsge.files.series.periods import Periods
-from reflexive_dsge.policy.evaluation import describe
-from reflexive_dsge.policy.scenario import Scenario, read_scenario
+from reflexive_dsge.policy.scenario import Scenario
 from reflexive_dsge.simulation.experiment import check_interventions
 from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
-from reflexive_dsge.store.settings import read_layer
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike
 
 Policy: TypeAlias = Intervention | Iterable[Intervention] | Scenario | PathLike
 _YEARS = range(1001, 3000)  # No horizon has so many steps, so such a number can only be a year.
@@ -29,13 +28,7 @@ class Future(NamedTuple):
 
     def scenario(self, path: PathLike, *layers: Mapping[str, Any]) -> Scenario:
         """Read a scenario file, in which `start` and `end` may be dates."""
-        content = read_layer(as_path("scenario", path))
-        tables = {name: content.get(name, []) for name in ("intervention", "background")}
-        for listed in tables.values():
-            for table in listed if isinstance(listed, list) else [listed]:
-                if isinstance(table, dict):
-                    table |= self._in_steps(table)
-        return read_scenario(path, *layers, **tables)
+        return read_dated_scenario(path, self._in_steps, *layers)
 
     def interventions(self, policy: Policy) -> tuple[list[Intervention], list[Intervention]]:
         """The policy itself, and what happens with or without it."""
@@ -48,11 +41,7 @@ class Future(NamedTuple):
         return list(map(self._within, own)), list(map(self._within, background))
 
     def describe(self, intervention: Intervention) -> str:
-        if self.dates is None or not isinstance(intervention, TimedIntervention):
-            return describe(intervention)
-        steps = filter(None, [intervention.start, intervention.end])
-        dates = " to ".join(self.dates.labels[min(step, self.horizon) - 1] for step in steps)
-        return f"{describe(intervention)} ({'' if intervention.end else 'from '}{dates})"
+        return describe_with_dates(intervention, self.dates.labels if self.dates else ())
 
     def _within(self, intervention: Intervention) -> Intervention:
         if not isinstance(intervention, TimedIntervention):

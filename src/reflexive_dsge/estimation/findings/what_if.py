@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from reflexive_dsge.core.columns import CONSUMPTION, by_decile
 from reflexive_dsge.core.parameters import Parameters
 from reflexive_dsge.core.parts import Intervention
 from reflexive_dsge.estimation.data.observations import Observations
+from reflexive_dsge.estimation.dated import describe_with_dates, read_dated_scenario
 from reflexive_dsge.estimation.findings.estimates import band, in_points
 from reflexive_dsge.estimation.findings.recessions import decile_logs, find_recessions
 from reflexive_dsge.estimation.inference.households import all_alike
@@ -29,16 +31,15 @@ from reflexive_dsge.estimation.inversion import check_invertible
 from reflexive_dsge.estimation.problem import FitStream, Problem
 from reflexive_dsge.estimation.replay import Replay
 from reflexive_dsge.policy.evaluation import describe
-from reflexive_dsge.policy.scenario import Scenario, read_scenario
+from reflexive_dsge.policy.scenario import Scenario
 from reflexive_dsge.simulation.experiment import check_interventions
 from reflexive_dsge.simulation.interventions.kinds import TimedIntervention
 from reflexive_dsge.society.society import Society, build_society, society_key
-from reflexive_dsge.store.settings import read_layer
 from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.deadline import check_deadline
 from reflexive_dsge.utils.display import Overview, Summarised
 from reflexive_dsge.utils.errors import InputError
-from reflexive_dsge.utils.paths import PathLike, as_path
+from reflexive_dsge.utils.paths import PathLike
 from reflexive_dsge.utils.validation import real_number
 
 Policy = PathLike | Scenario | Intervention | Iterable[Intervention]
@@ -125,7 +126,8 @@ def what_if(
             "In this fit all households have the same skill. To ask about classes, fit series by "
             "income group, or give a Gini."
         )
-    words = [_with_dates(each, data) for each in interventions]
+    dates = data.dates if data.per_year else ()
+    words = [describe_with_dates(each, dates) for each in interventions]
     words += [f"{name} = {to}".removesuffix(".0") for name, to in changes.items()]
     first = 1 if changes else min(map(_start, interventions))
     found = _tabulate("; ".join(words), data, differences, first - 1)
@@ -151,21 +153,13 @@ def _start(intervention: Intervention) -> int:
     return intervention.start if isinstance(intervention, TimedIntervention) else 1
 
 
-def _with_dates(intervention: Intervention, data: Observations) -> str:
-    if not isinstance(intervention, TimedIntervention) or not data.per_year:
-        return describe(intervention)
-    steps = filter(None, [intervention.start, intervention.end])
-    dates = " to ".join(data.dates[min(step, len(data)) - 1] for step in steps)
-    return f"{describe(intervention)} ({'' if intervention.end else 'from '}{dates})"
-
-
 def check_what_if(
     problem: Problem, policy: Policy, changes: Mapping[str, Any]
 ) -> tuple[tuple[Intervention, ...], Parameters]:
     """The interventions and the society's parameters that a what-if asks for. It needs no fit."""
     data = problem.observations
     if isinstance(policy, str | os.PathLike):
-        policy = _dated_scenario(policy, data)
+        policy = read_dated_scenario(policy, partial(_in_steps, data))
     if isinstance(policy, Scenario):
         if policy.background or policy.settings.params.model_fields_set:
             warnings.warn(
@@ -175,7 +169,9 @@ def check_what_if(
             )
         policy = policy.interventions
     listed = [policy] if hasattr(policy, "before_step") else policy
-    interventions = check_interventions("policy", listed)
+    interventions = tuple(
+        _years_as_steps(data, each) for each in check_interventions("policy", listed)
+    )
     if not interventions and not changes:
         raise InputError("The what-if changes nothing. Give a policy, or a value such as mixing.")
     for each in interventions:
@@ -198,14 +194,27 @@ def check_what_if(
     return interventions, params
 
 
-def _dated_scenario(path: PathLike, data: Observations) -> Scenario:
-    """In a scenario file, `start` and `end` may be dates of the series."""
-    tables = read_layer(as_path("scenario", path)).get("intervention", [])
-    for table in tables if isinstance(tables, list) else [tables]:
-        for key in table.keys() & {"start", "end"} if isinstance(table, dict) else ():
-            if not isinstance(table[key], int) or str(table[key]) in data.dates:
-                table[key] = data.step(table[key])
-    return read_scenario(path, intervention=tables)
+def _in_steps(data: Observations, timing: Mapping[str, Any]) -> dict[str, int]:
+    """The steps of a `start` and an `end` that are dates. A year covers all its periods."""
+    steps = {}
+    for key in timing.keys() & {"start", "end"}:
+        date = timing[key]
+        is_step = isinstance(date, int) and date <= len(data)
+        of_year = [k for k, label in enumerate(data.dates, 1) if label[:4] == str(date)]
+        if of_year and data.per_year and not is_step:
+            steps[key] = of_year[0 if key == "start" else -1]
+        elif not isinstance(date, int) or str(date) in data.dates:
+            steps[key] = data.step(date)
+    return steps
+
+
+def _years_as_steps(data: Observations, intervention: Intervention) -> Intervention:
+    """As a step, `end=2010` would lie beyond the history, and the policy would never end."""
+    if not isinstance(intervention, TimedIntervention):
+        return intervention
+    timing = {"start": intervention.start, "end": intervention.end}
+    steps = _in_steps(data, {key: at for key, at in timing.items() if at and at > len(data)})
+    return replace(intervention, **steps) if steps else intervention
 
 
 def _apart(problem: Problem, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
