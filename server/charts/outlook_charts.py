@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reflexive_dsge.core.columns import by_decile
+from reflexive_dsge.forecasting.chance import EXACT, SAMPLING
 from reflexive_dsge.forecasting.result import Forecast
 from reflexive_dsge.report import style
 from reflexive_dsge.server.charts import (
@@ -37,8 +38,9 @@ def panels(found: Prospects | None, classes: bool, advice: str) -> list[Panel]:
     """Without `classes`, nothing is said of deciles or of households in crisis."""
     if found is None:
         return [text("numbers", advice) | {"title": "No forecast yet"}]
-    ahead, without = found
+    ahead, without, searched = found
     sides = [ahead, without] if without else [ahead]
+    routed = next((each for each in found if each and each.route is not None), None)
 
     def fans(table: str, series: str) -> list[pd.DataFrame]:
         tables = (getattr(each, table) for each in sides)
@@ -47,7 +49,7 @@ def panels(found: Prospects | None, classes: bool, advice: str) -> list[Panel]:
     levels = _extremes(consumption := fans("fan", "consumption"))
     y = Axis.around(levels) if levels.max() < 10 * levels.min() else log_axis(levels)
     shown = [
-        _headline(sides, classes),
+        _headline(sides, searched, routed, classes),
         _fan("consumption", "Mean consumption", consumption, y).panel,
     ]
     notes = [f"{ahead.basis}."]
@@ -66,17 +68,18 @@ def panels(found: Prospects | None, classes: bool, advice: str) -> list[Panel]:
         mark_global_level(chart)
         shown.append(chart.panel)
         notes += ahead.summary["notes"]
-        if (routed := _with_route(sides)) is not None:
+        if searched is not None and searched.summary["method"] == SAMPLING:
+            notes += [
+                "With no policy, the chance can be measured finely.",
+                *searched.summary["notes"],
+            ]
+        if routed is not None:
             shown += _route(routed, "" if routed is ahead else ", with no policy")
     return [*shown, text("about", " ".join(notes))]
 
 
 def _extremes(fans: list[pd.DataFrame]) -> Floats:
     return np.concatenate([each[["q05", "q95"]].to_numpy() for each in fans])
-
-
-def _with_route(sides: list[Forecast]) -> Forecast | None:
-    return next((each for each in sides if each.route is not None), None)
 
 
 def chance(value: float) -> str:
@@ -89,11 +92,15 @@ def chance(value: float) -> str:
     return f"1 in {digits} × {power_of_ten(int(exponent))}"
 
 
-def _headline(sides: list[Forecast], classes: bool) -> Panel:
+def _headline(
+    sides: list[Forecast], searched: Forecast | None, routed: Forecast | None, classes: bool
+) -> Panel:
     """Each number with the policy, and beneath it the same without."""
     own, *others = (_tiles(each, classes) for each in sides)
-    routed = _with_route(sides) if classes and sides[0].growth is None else None
-    if routed is not None:
+    compared = len(own)
+    if searched is not None and searched.summary["method"] == SAMPLING:
+        own.append(("rare", "The chance, measured finely", *_probability(searched, "crisis")))
+    if routed is not None and routed.growth is None:
         route = routed.summary["route"]
         order = ", ".join(map(str, route["order_of_falls"]))
         length, step = f"{route['length']:.2f} s.d.", str(route["crisis_step"])
@@ -102,30 +109,36 @@ def _headline(sides: list[Forecast], classes: bool) -> Panel:
     panel = numbers(own)
     for tile, (_, _, value, remark) in zip(panel["tiles"], chain(*others), strict=False):
         tile["beside"] = f"Without: {value}, {remark}"
-    if routed not in (None, sides[0]):
-        panel["tiles"][-1]["beside"] = panel["tiles"][-2]["beside"] = "This is with no policy."
+    if routed is not sides[0]:
+        for tile in panel["tiles"][compared:]:
+            tile["beside"] = "This is with no policy."
     return panel
+
+
+def _probability(ahead: Forecast, key: str) -> tuple[str, str]:
+    summary = ahead.summary
+    p, low, high = (summary[f"{key}_probability{end}"] for end in ("", "_lower", "_upper"))
+    if summary["method"] == EXACT:
+        return chance(p), "exactly"
+    if not p:  # which says only that it is too rare to be counted
+        return f"0 of {summary['futures']:,}", f"a chance below {chance(high)} (95%)"
+    return chance(p), f"{chance(low)} to {chance(high)} (95%)"
 
 
 def _tiles(ahead: Forecast, classes: bool) -> list[Tile]:
     summary, tiles = ahead.summary, []
-
-    def probability(key: str) -> tuple[str, str]:
-        p, low, high = (chance(summary[f"{key}_probability{e}"]) for e in ("", "_lower", "_upper"))
-        return p, "exactly" if summary["method"] == "exact" else f"{low} to {high} (95%)"
-
     if ahead.growth is not None:
         end, worst = ahead.growth["date"].iloc[-1], summary["worst_twentieth"]
         growth, low, high = (signed_percent(summary["growth"][q]) for q in ("median", "q05", "q95"))
         fall = f"a fall of {abs(worst['fall']):.1%} from a peak"
         tiles += [
             ("growth", f"Growth {ahead.year} to {end}", growth, f"{low} to {high} (90%)"),
-            ("recession", f"A recession by {end}", *probability("recession")),
+            ("recession", f"A recession by {end}", *_probability(ahead, "recession")),
             ("worst", f"The worst twentieth, by {end}", signed_percent(worst["change"]), fall),
         ]
     if classes:
         label = f"A global crisis within {summary['horizon']} steps"
-        tiles.append(("chance", label, *probability("crisis")))
+        tiles.append(("chance", label, *_probability(ahead, "crisis")))
     return tiles
 
 

@@ -14,7 +14,7 @@ from reflexive_dsge.server.visitor.kept import KeptResult
 from reflexive_dsge.server.visitor.session import Session
 from reflexive_dsge.server.visitor.typed import read_value
 from reflexive_dsge.simulation.economy import Economy
-from reflexive_dsge.simulation.interventions.kinds import Change
+from reflexive_dsge.simulation.interventions.kinds import Change, ForcedShock
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.validation import whole_number
 
@@ -22,8 +22,9 @@ FUTURES, FUTURES_ONE_BY_ONE = 2000, 400
 """By default. With mobility or class shocks, each takes several times as long."""
 MOST = {"horizon": 100, "futures": 20_000}
 _ONLY_COUNTED = (
-    "With a trigger, mobility or class shocks, the search for a route is too slow for this page. "
-    "Give the settings to rdsge run, and its folder to rdsge forecast."
+    "With a trigger, a later change, mobility or class shocks, crises are only counted: the search "
+    "for a route is too slow for this page. Give the settings to rdsge run, and its folder to "
+    "rdsge forecast."
 )
 _IN_PYTHON = (
     "Your model's own step or households run in Python, and a forecast would leave them out. To "
@@ -35,6 +36,8 @@ class Prospects(NamedTuple):
     ahead: Forecast
     without: Forecast | None = None
     """With the same luck, had the visitor started no policy or left the fit alone."""
+    searched: Forecast | None = None
+    """`without` again, with its route and rare crises, if both sides could only be counted."""
 
 
 class Outlook(KeptResult[Prospects]):
@@ -73,15 +76,20 @@ class Outlook(KeptResult[Prospects]):
             raise InputError(_IN_PYTHON)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A few futures carry")  # it is among the notes too
-            return Prospects(*(self._forecast(*each) for each in self._starts()))
+            starts, are_quick = zip(*self._starts(), strict=True)
+            # Both sides have one method, or a crisis that one cannot see would pass for an effect.
+            sides = [self._forecast(start, all(are_quick)) for start in starts]
+            if are_quick[-1] and not all(are_quick) and self._session.shows_classes:
+                sides.append(self._forecast(starts[-1], True))
+            return Prospects(*sides)
 
-    def _forecast(self, start: FitAt | Economy, is_quick: bool) -> Forecast:
+    def _forecast(self, start: FitAt | Economy, searches: bool) -> Forecast:
         session, sizes = self._session, self.sizes
-        method = "auto" if is_quick and session.shows_classes else "counting"
+        method = "auto" if searches and session.shows_classes else "counting"
         ahead = forecast(
             start, sizes["horizon"], session.seed, futures=sizes["futures"], method=method
         )
-        ahead.summary["notes"] += [] if is_quick else [_ONLY_COUNTED]
+        ahead.summary["notes"] += [] if searches else [_ONLY_COUNTED]
         return ahead
 
     def _starts(self) -> list[tuple[FitAt | Economy, bool]]:
@@ -97,14 +105,26 @@ class Outlook(KeptResult[Prospects]):
             return [changed, (as_it_was, True)] if done else [(as_it_was, True)]
         economies = [each.economy.copy() for each in session.run.with_and_without]
         for economy in economies:
-            # A change that is due takes effect at once, since futures with one to come are slow.
-            economy.set_parameters(session.params)
-            economy.interventions = [m for m in economy.interventions if not isinstance(m, Change)]
+            _make_due_changes(economy)
+        # `Lockstep` hands these over only when they are due, but they are part of the policy.
+        economies[0].interventions += [
+            each
+            for each in plan.settings.policy
+            if isinstance(each, Change | ForcedShock) and each.start > session.time + 1
+        ]
         return [(each, follows_a_schedule(each)) for each in economies]
 
     def _question(self) -> tuple[Any, ...]:
         session = self._session
         return session.plan, session.time, session.shows_classes, self.chosen
+
+
+def _make_due_changes(economy: Economy) -> None:
+    """They take effect at once, since futures with a change to come are slow."""
+    changes = (each for each in economy.interventions if isinstance(each, Change))
+    for change in [each for each in changes if each.start == economy.time + 1]:
+        economy.set_parameters(economy.params.replace(**change.parameters))
+        economy.interventions.remove(change)
 
 
 @cache
