@@ -77,6 +77,17 @@ def caught(self):
         return 0
 
 
+def identical(self):
+    return 0.0 if (self.consumption > 0) is True else 1.0
+
+
+def matched(self):
+    match self.in_crisis:
+        case False:
+            return 0.0
+    return 1.0
+
+
 def typed(self):
     return 1 if isinstance(self.skill, float) else 2
 
@@ -118,6 +129,8 @@ class Counter:
         (counted_in_the_class, "changes calls", "Counter.calls += 1"),
         (one_by_one, "mean_of_neighbors", "self.neighbors"),
         (caught, "uses try", "except ZeroDivisionError"),
+        (identical, "whether something is True", ") is True"),
+        (matched, "whether something is False", "case False"),
         (typed, "calls isinstance", "isinstance("),
         (indexed, "as an index", "(1, 2)["),
         (looped, "too many paths", "while seen > 1"),

@@ -10,6 +10,7 @@ import dis
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import pairwise
 from numbers import Real
 from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
@@ -209,7 +210,11 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 
 def _check_instructions(code: CodeType) -> None:
-    for each in _instructions(code):
+    for before, each in pairwise(_instructions(code)):
+        if each.opname == "IS_OP" and before.opname == "LOAD_CONST" and type(before.argval) is bool:
+            # A stand-in is neither, and cannot tell that it was asked.
+            cause = f"it asks whether something is {before.argval}. Write if x, or if not x."
+            raise _at(code, each, cause)
         is_outer = each.opname == "STORE_DEREF" and each.argval in code.co_freevars
         if is_outer or each.opname == "STORE_GLOBAL":
             cause = f"it changes {each.argval}, which all households share. Keep it in a State."
