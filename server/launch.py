@@ -1,6 +1,7 @@
 """Runs the web server."""
 
 import errno
+import gc
 import ipaddress
 import os
 import signal
@@ -106,6 +107,10 @@ def run_server(
     from reflexive_dsge.server.visitor.session import Session
 
     Console(Session(params, seed, plan)).frame()  # compiles the model before anyone waits for it
+    # Each new run leaves its agents to the collector, which would also go through all that the
+    # libraries have made by now, and stall every visitor's page meanwhile.
+    gc.collect()
+    gc.freeze()
     app.opening.update({"params": params, "seed": seed} if plan is None else {"start": plan})
     config = uvicorn.Config(
         solara.server.starlette.app, log_level="warning", ws_max_size=LONGEST_MESSAGE
