@@ -185,6 +185,47 @@ def test_a_country_is_picked_from_any_table(layout):
         observe(source, country="Spain")
 
 
+def test_the_country_picks_the_population_too_where_countries_are_columns():
+    people = pd.DataFrame({"year": YEARS.year, "France": 3, "Germany": 2})
+    people.to_csv("people.csv", index=False)
+    file = saved("year,France,Germany", *zip(YEARS, OTHER, LEVELS, strict=True))
+    assert_is(observe(file, country="DEU", population="people.csv"), YEARS, LEVELS / 2)
+
+
+@pytest.mark.parametrize("name", ["national_survey", "comparison"])
+def test_a_series_whose_name_only_resembles_a_column_of_countries_is_read(name):
+    pd.DataFrame({"year": YEARS.year, name: OTHER}).to_csv("mood.csv", index=False)
+    file = saved("year,France,Germany", *zip(YEARS, OTHER, LEVELS, strict=True))
+    (survey,) = observe(file, country="DEU", confidence="mood.csv").confidence
+    assert survey.values.tolist() == OTHER.tolist()
+
+
+@pytest.mark.parametrize(("place", "heading"), [(0, "197O"), (47, "2017 est")])
+def test_a_date_across_the_top_is_not_lost_in_silence(place, heading):
+    header = [*YEARS[:place], heading, *YEARS[place + 1 :]]
+    file = saved(["Series", *header, "Mean"], ["Spending", *LEVELS, 5])
+    with pytest.warns(UserWarning, match=f"numbers under '{heading}' were left out"):
+        found = observe(file)
+    assert_is(found, YEARS.delete(place), np.delete(LEVELS, place))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_a_total"),
+    [
+        ("Employment (annual average)", True),
+        ("Total hours (period average)", True),
+        ("corporate_employment", True),
+        ("Annual average hours worked", False),
+        ("emprate", False),
+    ],
+)
+def test_only_a_total_of_labour_is_divided_by_the_population(name, is_a_total):
+    file = saved(["year", "c", name, "pop"], *zip(YEARS, OTHER, LEVELS, [2] * 48, strict=True))
+    with warnings.catch_warnings(action="ignore"):  # these invented series move against each other
+        found = observe(file, column="c", labour=name, population="pop")
+    assert np.exp(found.labour.values) == pytest.approx(LEVELS / (2 if is_a_total else 1))
+
+
 def test_the_penn_world_tables_own_workbook():
     names = ["countrycode", "country", "year", "pop", "rconna", "rgdpna"]
     rows = [

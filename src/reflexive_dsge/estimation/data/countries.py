@@ -65,9 +65,8 @@ def observe_country(
     if welfare is not None or coverage is not None:
         flag = "--coverage" if welfare is None else "--welfare"
         raise InputError(f"{table.path} is not read as surveys to choose from. Drop {flag}.")
-    if not named and (own := columns_of_country(table, country)):
-        history = observe_table(table, own[0], **options)
-        return history._replace(lookup=replace(history.lookup, country=country))
+    if not named and columns_of_country(table, country):
+        return observe_table(table, country=country, **options)
     if is_penn:
         return _of_penn_world_table(table, country, options)
     history = observe_table(table, country=country, **options)

@@ -24,13 +24,17 @@ LABOUR_UNITS = {
 }
 
 _LARGEST_STEP = 0.1  # in the logarithm of labour, in a usual period
-_PER_HEAD = r"per.?(head|cap|person|worker|employee)|(?<![a-z])pc\b|average|avh|awh"
+# An "annual average" is one over time, and may well be of a total.
+_PER_HEAD = (
+    r"per.?(head|cap|person|worker|employee)|(?<![a-z])pc\b|avh|awh"
+    r"|(?<!annual.)(?<!period.)average|average.*(hour|hrs)"
+)
 _UNIT_BY_NAME = {
     "unemployment": r"unemp|u[n\d]rate|jobless|arbeitslos|ch[oô]mage|^ur?$|^(une_rt|lrhut|lrun)",
     "log-hours": r"(?<![a-z])(ln|log)[^a-z]*(h\b|hour|hrs)|hours.*\blog",
     "hours-per-head": rf"^(avh|awh)|^(?=.*(hour|hrs)).*({_PER_HEAD})",
     "hours": r"hour|hrs|^hoa|^h$|stunden|heures",
-    "employment-rate": rf"rate|ratio|share|%|epop|{_PER_HEAD}",
+    "employment-rate": rf"(?<!corpo)rate|ratio(?!n)|share|%|epop|{_PER_HEAD}",
     "employment": "",
 }
 

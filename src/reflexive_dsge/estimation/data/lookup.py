@@ -23,7 +23,7 @@ from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import as_path
 
 _OF_COUNTRIES = (
-    r"country|iso|^(geo|refarea|referencearea|location|entity|nation|economy|land|pays|pais)"
+    r"country|^(iso|geo|refarea|referencearea|location|entity|nation(?!al)|economy|land|pays|pais)"
 )
 _FILE_NAME = r"(?i)\.(csv|tsv|txt|xlsx?|dta|sav|parquet|gz|zip)$"
 

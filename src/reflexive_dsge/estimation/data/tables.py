@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from reflexive_dsge.estimation.data.indicators import log_population
-from reflexive_dsge.estimation.data.lookup import Lookup, rows_of_country
+from reflexive_dsge.estimation.data.lookup import Lookup, columns_of_country, rows_of_country
 from reflexive_dsge.estimation.data.observations import FEWEST_PERIODS, Observations
 from reflexive_dsge.files.cells import Table
 from reflexive_dsge.files.series.opening import SeriesSource, open_table
@@ -69,7 +69,9 @@ def observe_table(
         raise InputError("--population divides one column by another. Name that one as --column.")
     columns = [*([] if column is None else [column]), *of_groups]
     table = open_table(source, columns or USUAL_COLUMNS, sheet)
-    table = table if country is None else rows_of_country(table, country)
+    if country is not None:
+        own = [] if columns else columns_of_country(table, country)[:1]
+        table, columns = (table, [*own]) if own else (rows_of_country(table, country), columns)
     series = read_series(
         table,
         columns,

@@ -2,6 +2,7 @@
 part of the year, as the US Bureau of Labor Statistics does."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -88,6 +89,7 @@ def turned(table: Table, names: Sequence[str], where_flag: str) -> Table | None:
                 f"{table.path} has a column for each date, and {len(row):,} series in its rows. "
                 f"Pick one with {where_flag}, among {some(list(dict.fromkeys(best)), 6)}."
             )
+        _warn_of_undated(row, places)
         columns.append(without_flags(pa.concat_arrays([row.text(k) for k in places])))
         labels.append(row.row(0)[: places[0]])
     lines = np.full(len(places), rows[0].lines[0])
@@ -95,3 +97,14 @@ def turned(table: Table, names: Sequence[str], where_flag: str) -> Table | None:
     name = max(["", *(label for label in labels[0] if len(label) < 100)], key=len)
     long = _long(table, columns, list(names) or [name or "value"], lines)
     return replace(long, headings=(*long.headings, ("", *map("\n".join, labels))))
+
+
+def _warn_of_undated(row: Table, places: list[int]) -> None:
+    """A date that is lost at either end leaves no gap that would give it away."""
+    others = (k for k, name in enumerate(row.header) if k not in places and name[:1].isdigit())
+    if lost := [row.header[k] for k in others if is_number(row.text(k)).any()]:
+        warnings.warn(
+            f"{row.path}: the numbers under {some(lost)} were left out, since that is no date "
+            "like the others. If they belong to the series, correct the heading.",
+            stacklevel=2,
+        )
