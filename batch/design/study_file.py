@@ -18,6 +18,7 @@ from reflexive_dsge.store.settings import (
     Settings,
     pop_understood,
     read_layer,
+    refuse_unknown,
 )
 from reflexive_dsge.utils.errors import InputError, suggest
 from reflexive_dsge.utils.paths import PathLike, as_path
@@ -56,9 +57,7 @@ def study_arguments(*layers: Mapping[str, Any]) -> dict[str, Any]:
     if "preset" in values:
         values = overlay(preset_values(values.pop("preset")), values)
     understood = pop_understood(values)
-    known = [*NAMES, *_STUDY_KEYS, *_PYTHON_KEYS, *_SCENARIO_KEYS, *RUN_KEYS, "preset", "household"]
-    if unknown := [name for name in values if name not in known]:
-        raise InputError(f"Unknown key {unknown[0]!r}. {suggest(unknown[0], known)}")
+    refuse_unknown(values, [*_STUDY_KEYS, *_PYTHON_KEYS, *_SCENARIO_KEYS, "household"])
     values |= _scenario(values, vary)
     if CLASS in vary:
         vary[CLASS] = _classes(vary[CLASS], household.settings)

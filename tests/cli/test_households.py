@@ -224,3 +224,10 @@ def test_a_class_may_import_its_neighbours_and_be_saved_by_any_editor(mine, tmp_
         for each in (f"{folder / 'a.py'}:Gloomy", OWN[1])
     ]
     assert runs[0].kind == runs[1].kind
+
+
+@pytest.mark.parametrize("command", ["run", "sweep"])
+def test_a_setting_in_quotes_is_not_taken_for_the_number_of_households(rdsge, command):
+    Path("s.toml").write_text('household_class = "memory"\n"household.memory" = 0.5')
+    done = rdsge(command, "s.toml")
+    assert (done.returncode, "Write memory under [household]" in done.stderr) == (2, True)

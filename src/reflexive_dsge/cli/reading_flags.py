@@ -2,19 +2,11 @@
 
 from typing import Annotated, Any
 
-import typer
-
+from reflexive_dsge.cli.options import section
 from reflexive_dsge.files.options import FREQUENCY_HELP, RATE_UNITS
 
 _SERIES = "COLUMN, FILE, FILE:COLUMN or fred:SERIES"
-
-
-def _data(meaning: str) -> Any:
-    return typer.Option(help=meaning, rich_help_panel="Data")
-
-
-def _how(meaning: str) -> Any:
-    return typer.Option(help=meaning, rich_help_panel="How the data are read")
+_data, _how = section("Data"), section("How the data are read")
 
 
 def reading_flags(

@@ -6,7 +6,7 @@ all become `Settings`, and `Settings.experiment()` turns them into the `Experime
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -117,9 +117,7 @@ class Settings:
         understood = pop_understood(values)
         own = {name: values.pop(name) for name in _OWN_KEYS if name in values}
         reading = InputOptions(**{name: values.pop(name) for name in OPTION_KEYS if name in values})
-        known = [*Parameters.model_fields, "mu", "preset", *RUN_KEYS, *HOUSEHOLD_KEYS[:1]]
-        if unknown := [name for name in values if name not in known]:
-            raise InputError(f"Unknown key {unknown[0]!r}. {suggest(unknown[0], known)}")
+        refuse_unknown(values)
         for name in own.keys() & INPUT_FILES:
             own[name] = as_path(name, own[name])
         for name in own.keys() & {"steps", "burn_in", "seed"}:
@@ -162,6 +160,16 @@ class Settings:
         content |= self.household.to_keys()
         content["parameters"] = self.params.model_dump(exclude_none=True)
         return tomli_w.dumps(content | self.schedule | dict(further or {}))
+
+
+def refuse_unknown(values: Mapping[str, Any], further: Iterable[str] = ()) -> None:
+    """Refuse a key that is neither a run's nor among the `further` ones."""
+    known = [*Parameters.model_fields, "mu", *further, "preset", *RUN_KEYS, *HOUSEHOLD_KEYS[:1]]
+    if (name := next((name for name in values if name not in known), None)) is not None:
+        table, dot, setting = str(name).partition(".")
+        in_a_table = f"Write {setting} under [household], or the key without its quotes."
+        remedy = in_a_table if dot and table == "household" else suggest(name, known)
+        raise InputError(f"Unknown key {name!r}. {remedy}")
 
 
 def pop_understood(values: dict[str, Any]) -> dict[str, Any]:
