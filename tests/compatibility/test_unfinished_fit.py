@@ -38,7 +38,8 @@ def test_it_resumes_from_its_run_and_ends_where_that_release_did():
     summary = resume().summary
     assert FIRST_RUN.read_bytes() == before
     # These two are from the same command, which that release was left to finish.
-    assert summary["sampler"]["log_evidence_by_run"][0] == pytest.approx(96.521978, abs=1e-6)
+    by_run = summary["sampler"]["log_evidence_by_run"]
+    assert by_run == pytest.approx([96.521978, 96.851883, 95.782785], abs=1e-5)
     assert summary["log_likelihood"] == pytest.approx(99.243656, abs=1e-3)
     assert len(rd.load_fit("fit").draws) == summary["draws"] > 0
 

@@ -26,6 +26,7 @@ from reflexive_dsge.estimation.problem import FitStream, Problem
 from reflexive_dsge.estimation.ranking import Ranking
 from reflexive_dsge.simulation.household_kind import HouseholdSource
 from reflexive_dsge.store.tables import checksums
+from reflexive_dsge.utils.arrays import Floats
 from reflexive_dsge.utils.errors import InputError
 from reflexive_dsge.utils.paths import PathLike, as_path
 from reflexive_dsge.utils.validation import whole_number
@@ -175,14 +176,16 @@ def sample_posterior(problem: Problem, effort: Effort, out: Path | None = None) 
     from reflexive_dsge.estimation.inference.nested import nested_run
 
     unknowns, live_points = problem.unknowns, effort.live_points
+    # Fuller calls are faster, but would change the draws that a seed gives the paper's household.
+    fills_calls = not problem.kind.is_paper
+
+    def heights(shares: Floats) -> Floats:
+        return problem.likelihood(unknowns.values(shares))
 
     def run(number: int, tell: Tell) -> NestedRun:
         def afresh() -> NestedRun:
-            likelihood, rng = problem.likelihood, problem.generator(FitStream.SAMPLER, number)
-            size = len(unknowns.priors)
-            return nested_run(
-                lambda shares: likelihood(unknowns.values(shares)), size, live_points, rng, tell
-            )
+            rng = problem.generator(FitStream.SAMPLER, number)
+            return nested_run(heights, len(unknowns.priors), live_points, rng, tell, fills_calls)
 
         return afresh() if out is None else folder.kept_run(out, number, live_points, afresh)
 

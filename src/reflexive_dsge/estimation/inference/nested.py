@@ -23,8 +23,12 @@ def nested_run(
     live_points: int,
     rng: np.random.Generator,
     tell: Tell = lambda share: None,
+    fills_calls: bool = True,
 ) -> NestedRun:
-    """`heights` gives the log likelihood of rows of quantiles. `tell` hears the share done."""
+    """`heights` gives the log likelihood of rows of quantiles. `tell` hears the share done.
+
+    Half the live points walk at once. With `fills_calls`, more do if that is too few for a call.
+    """
     start = rng.random((live_points, unknowns))
     if np.ptp(at_start := heights(start)) < _FLAT:
         return _from_the_priors(heights, rng.random((DRAWS, unknowns)))
@@ -39,7 +43,7 @@ def nested_run(
         first_update={"min_ncall": 0, "min_eff": 101},
         # dynesty asks for several points at a time only if it has a pool.
         pool=SimpleNamespace(map=map),
-        queue_size=max(live_points // 2, min(live_points, _WORTH_A_CALL)),
+        queue_size=max(live_points // 2, min(live_points, _WORTH_A_CALL) if fills_calls else 0),
         rstate=rng,
     )
     for done, step in enumerate(sampler.sample(dlogz=_EVIDENCE_LEFT, save_bounds=False), 1):
