@@ -72,7 +72,8 @@ def estimate(
         ),
     ] = None,
     horizons: Annotated[
-        str | None, typer.Option(metavar="STEPS", help="Those of --backtest, such as 1,5.")
+        str | None,
+        typer.Option(metavar="STEPS", help="Periods ahead that --backtest scores, such as 1,5."),
     ] = None,
     household_setting: Annotated[
         list[str] | None,
@@ -105,6 +106,9 @@ def estimate(
     (persistence of shocks), volatility (size of a new shock) and the household's own settings.
     A wandering trend adds growth, and a line adds level. beta1 and beta2 say how classes differ.
     The report explains these, and those that further series add.
+
+    With habit and no series by income group, the society has 100 households of equal skill, in
+    place of the defaults below.
 
     Examples:
 
