@@ -69,9 +69,10 @@ def observe_table(
         raise InputError("--population divides one column by another. Name that one as --column.")
     columns = [*([] if column is None else [column]), *of_groups]
     table = open_table(source, columns or USUAL_COLUMNS, sheet)
-    if country is not None:
-        own = [] if columns else columns_of_country(table, country)[:1]
-        table, columns = (table, [*own]) if own else (rows_of_country(table, country), columns)
+    if country is not None and not columns and (own := columns_of_country(table, country)):
+        columns = [own[0]]
+    elif country is not None:
+        table = rows_of_country(table, country)
     series = read_series(
         table,
         columns,
