@@ -264,8 +264,8 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
             )
         if self._has_own_step:
             warnings.warn(
-                f"{type(self).__name__} has a step of its own, but a start carries only the "
-                "economy, which goes on with the plain step. To keep yours, step "
+                f"{type(self).__name__} has a step of its own, or events, but a start carries "
+                "only the economy, which goes on with the plain step. To keep yours, step "
                 "model.branch(seed) or copy.deepcopy(model).",
                 stacklevel=2,
             )
@@ -280,7 +280,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
 
     @overridable_property
     def is_compiled(self) -> bool:
-        """Whether `economy` is all there is to a step: no `step` or household runs in Python."""
+        """Whether `economy` is all there is to a step: no own `step`, event or slow household."""
         return not (self._has_own_step or self._overriders.count())
 
     @property
@@ -339,7 +339,7 @@ class ReflexiveEconomy(EconomyAttributes, RecordingModel, Summarised):
 
     @property
     def _has_own_step(self) -> bool:
-        return type(self).step is not ReflexiveEconomy.step
+        return type(self).step is not ReflexiveEconomy.step or self._has_events
 
     def _steps_at_once(self, most: int) -> int:
         economy = self._economy

@@ -98,13 +98,18 @@ class SteadyModel(mesa.Model):  # type: ignore[misc]
         self._ids_given += 1
         agent.unique_id = self._ids_given
 
+    @property
+    def _has_events(self) -> bool:
+        """Between steps, whether Mesa's schedule holds more than the next step."""
+        return hasattr(self, "schedule_event") and len(self._event_list) > 1
+
     def _has_only_steps_ahead(self) -> bool:
         """Whether Mesa would do nothing in the coming steps but call `step`."""
         if not hasattr(self, "schedule_event"):
             return True
         event = getattr(getattr(self, "_default_schedule", None), "_current_event", None)
         is_next = event is not None and event.time == self.time + 1
-        return is_next and len(self._event_list) == 1
+        return is_next and not self._has_events
 
     def _count_steps(self, count: int) -> None:
         """Move Mesa's clock on by steps that were taken without it."""
@@ -112,7 +117,8 @@ class SteadyModel(mesa.Model):  # type: ignore[misc]
         if self._mesa_keeps_time:
             self.time += count
         if hasattr(self, "schedule_event"):
-            self._default_schedule._current_event.cancel()
+            # It holds only the old step. Mesa would keep that, cancelled, until its next own step.
+            self._event_list.clear()
             self._default_schedule._schedule_next(self.time + 1)
 
     def _step_or_stand_still(self, *args: Any, **kwargs: Any) -> None:

@@ -105,10 +105,11 @@ def _states(session: Session, window: int) -> list[Panel]:
 def _phases(session: Session, window: int) -> list[Panel]:
     recording = session.recordings[0]
     society, model = recording.economy.population.society, session.run.model
-    if not (model.kind.is_paper and model.is_compiled):
+    is_ours = model.is_compiled and model.economy.behaviour is None
+    if not (model.kind.is_paper and is_ours):
         reason = (
             "The phase diagram is a formula for the paper's household and the paper's step. It "
-            f"does not hold for {model.kind.title if model.is_compiled else 'your own model'}."
+            f"does not hold for {model.kind.title if is_ours else 'your own model'}."
         )
         return [text("phases", reason) | {"title": "No phase diagram"}]
     return phase_charts.panels(session.params, society, recording.statistics())

@@ -27,8 +27,8 @@ _ONLY_COUNTED = (
     "rdsge forecast."
 )
 _IN_PYTHON = (
-    "Your model's own step or households run in Python, and a forecast would leave them out. To "
-    "look ahead with them, step model.branch(seed) for many seeds."
+    "Your model's own step, events or households run in Python, and a forecast would leave them "
+    "out. To look ahead with them, step model.branch(seed) for many seeds."
 )
 
 

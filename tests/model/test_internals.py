@@ -135,3 +135,13 @@ def test_a_step_that_raises_after_the_market_cleared_is_recorded_once(economy, r
                 model.step()
         assert model.steps == 2
         assert run(model, 0).equals(run(economy(), 2))
+
+
+@pytest.mark.skipif(not hasattr(mesa.Model, "schedule_event"), reason="Mesa has events from 3.5 on")
+def test_steps_taken_at_once_leave_no_cancelled_events_behind():
+    model = rd.ReflexiveEconomy(households=20, seed=1, collect=False)
+    for _ in range(5):
+        model.run_steps(10)
+    assert [event.time for event in model._event_list._events] == [51]
+    model.step()
+    assert (model.steps, model.time, model.economy.time) == (51, 51, 51)

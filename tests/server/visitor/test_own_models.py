@@ -133,3 +133,34 @@ def test_a_model_that_cannot_be_copied_is_refused():
     model.lock = threading.Lock()
     with pytest.raises(rd.InputError, match="Rescuing cannot be copied"):
         plan_from(model)
+
+
+def test_phases_decline_for_a_model_with_its_own_rule_for_thresholds():
+    model = rd.ReflexiveEconomy(households=20, seed=1, behaviour=lambda z, _: (0.1 * z, 1 + 0 * z))
+    console = open_page(model)
+    console.act("view", "Phases")
+    assert [each["title"] for each in console.frame()["panels"]] == ["No phase diagram"]
+
+
+class Calming(rd.ReflexiveEconomy):
+    def __init__(self, **keywords):
+        super().__init__(**keywords)
+        self.schedule_event(self.calm_down, at=20.5)
+
+    def calm_down(self):
+        self.economy.shocks.hit(2.0)
+
+
+@pytest.mark.skipif(not hasattr(Calming, "schedule_event"), reason="Mesa has events from 3.5 on")
+def test_mesas_own_events_happen_on_both_sides_of_a_policy_and_stop_a_forecast():
+    console = open_page(Calming, **SMALL | {"steps": 10})
+    console.act("policy", {"kind": "campaign", "c0_factor": "1"})
+    console.act("view", "Outlook")
+    assert "would leave them out" in console.session.errors["outlook"]
+    with pytest.warns(UserWarning, match="or events, but a start"):
+        rd.simulate(steps=1, start=console.session.run.model)
+    console.session.advance(20)
+    alone = Calming(households=20, mixing=0.3, seed=1).run_steps(30)
+    for side in console.session.run.with_and_without:
+        np.testing.assert_array_equal(side.rows(30), alone)
+    assert console.session.run.model.is_compiled
