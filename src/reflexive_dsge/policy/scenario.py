@@ -61,6 +61,9 @@ class Scenario:
         run = {n: getattr(self.settings, n) for n in ("params", "steps", "seed", "burn_in")}
         return own | run | self.settings.household.keyword() | self.settings.read_inputs()
 
+    def measure_tables(self) -> dict[str, list[dict[str, Any]]]:
+        return self.as_settings().schedule
+
     def to_toml(self) -> str:
         return self.as_settings().to_toml({"replicates": self.replicates, "horizon": self.horizon})
 
