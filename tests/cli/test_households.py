@@ -187,7 +187,7 @@ def test_a_formula_of_the_papers_household_refuses_another_by_name(rdsge, words)
         ("--household-class fails.py:A", "", "line 2. ZeroDivisionError"),
         ("--household-class exits.py:A", "", "line 1. SystemExit"),
         ("--household-class binary.py:A", "", "binary.py failed"),
-        ("--household-setting memory=0.5", "", "has no setting 'memory'"),
+        ("--household-setting memory=0.5", "", "has no setting 'memory'. Name the class"),
         ("--household-setting memory", "", "not NAME=VALUE"),
         ("--household-setting memroy=0.5", "household_class = 'memory'", "Did you mean 'memory'"),
         ("--household-setting memory=80", "household_class = 'memory'", "80"),

@@ -184,6 +184,8 @@ def test_an_outlying_surprise_is_named_with_the_flag_that_excludes_it(pandemic):
         UserWarning, match=r"consumption in 210[01] is \d+ times.*--exclude 2100:210"
     ):
         best_fit(pandemic, free=["eta", "volatility"], fixed={"drop": 0})
+    with pytest.warns(UserWarning, match=r"--exclude 2050,2100:210"):
+        best_fit(pandemic, free=["eta", "volatility"], fixed={"drop": 0}, exclude="2050")
 
 
 @pytest.mark.parametrize("household", ["paper", "habit"])

@@ -59,6 +59,11 @@ def _news(
     ] = None,
     observed_first: Annotated[str | None, _file_flag("The first date to read from it.")] = None,
     observed_last: Annotated[str | None, _file_flag("The last date to read from it.")] = None,
+    observed_country: Annotated[str | None, _file_flag("The country to take from it.")] = None,
+    observed_sheet: Annotated[str | None, _file_flag("Its sheet, if it is a workbook.")] = None,
+    observed_frequency: Annotated[
+        str | None, _file_flag("The frequency of the rows to read, as in estimate.")
+    ] = None,
 ) -> News:
     typed = {name: value for name, value in locals().items() if value is not None}
     reading = {

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 Observed: TypeAlias = PathLike | pd.DataFrame | Iterable[float] | float | None
 Growth: TypeAlias = Iterable[float] | float | None
 
-READING = ("column", "population", "unit", "date_column", "where", "first", "last")
+READING = (
+    *("column", "population", "unit", "date_column", "where", "first", "last"),
+    *("country", "sheet", "frequency"),
+)
 # A change of log consumption in one period is not believed if it is beyond both of these.
 _LARGEST_CHANGE, _LARGEST_IN_DEVIATIONS = 0.3, 10
 _SMALLEST_PERCENT = 0.05

@@ -77,6 +77,11 @@ class HouseholdChoice:
                 f"a file. {guess and guess + ' '}If it is your own class, give it with "
                 f"--household-class FILE.py:{self.name} (household_class={self.name} in Python)."
             )
+        if self.given is None and self.settings:
+            raise InputError(
+                f"The paper's household has no setting {next(iter(self.settings))!r}. Name the "
+                f"class that has it, with --household-class or the key {_CLASS}."
+            )
         kind = household_kind(self.given)
         if self.digest not in (None, kind.digest):
             warnings.warn(

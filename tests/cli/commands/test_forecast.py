@@ -150,6 +150,25 @@ def test_a_fit_is_brought_up_to_date_and_shown_in_an_economists_terms(rdsge, roo
     assert "Leave --sigma out" in rdsge("forecast", fit, "--sigma", 1).stderr
 
 
+def test_observed_periods_are_picked_from_a_workbook_of_many_countries(rdsge, root):
+    fit = root / "tests/compatibility/stored/format-1/fit"
+    table = pd.DataFrame(
+        {
+            "country": ["Spain", "Spain", "Italy", "Italy"],
+            "date": ["2005Q4", "2006Q1"] * 2,
+            "consumption": [200, 202, 300, 294],
+        }
+    )
+    with pd.ExcelWriter("new.xlsx") as book:
+        table.assign(consumption=[1, 1.03, 1, 1.03]).to_excel(book, sheet_name="old", index=False)
+        table.to_excel(book, sheet_name="revised", index=False)
+    reading = "--observed-country", "Italy", "--observed-sheet", "revised"
+    news = "--observed", "new.xlsx", *reading, "--observed-frequency", "quarterly"
+    done = rdsge("forecast", fit, *BRIEF, *news, "--out", "a")
+    assert done.returncode == 0, done.stderr
+    assert rd.load_forecast("a").past["consumption"].pct_change().iloc[-1] == pytest.approx(-0.02)
+
+
 def test_a_household_is_taken_from_flags_settings_and_stored_runs(rdsge, undrawn):
     memory = "--household-class", "memory", "--household-setting", "memory=0.5"
     rdsge("forecast", *SMALL, *BRIEF, *memory, "--steps", 4, "--out", "a")

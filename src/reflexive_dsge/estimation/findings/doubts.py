@@ -54,7 +54,9 @@ def outlying_surprises(problem: Problem, best: dict[str, float]) -> Iterator[str
         worst = next(k for k in far if periods[k] in steps)
         others = [dates[step] for step in steps if step != periods[worst]]
         also = f", and far beyond the rest in {' and '.join(others)} too" * bool(others)
-        spans = date_ranges(problem.observations, steps, ":")
+        # The flag is given once, so it must name again what is excluded already.
+        excluded = {*steps, *map(dates.index, problem.observations.excluded)}
+        spans = date_ranges(problem.observations, sorted(excluded), ":")
         yield (
             f"The surprise in {name} in {dates[periods[worst]]} is {ratios[worst]:.0f} times the "
             f"usual size{also}. Such a period can decide the verdict alone. Compare a fit with "
