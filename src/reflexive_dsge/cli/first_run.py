@@ -4,32 +4,51 @@ import os
 import subprocess
 import sys
 
-from reflexive_dsge.cli.terminal import remark
+import numpy as np
 
-_STEP = """
-from reflexive_dsge import simulate
+from reflexive_dsge.cli.terminal import remark
+from reflexive_dsge.core.columns import COLUMNS, DECILES
 from reflexive_dsge.core.network import Network
-simulate(skills=[1, 2], network=Network.from_edges(2, [0], [1]), steps=3, seed=0)
-"""
+from reflexive_dsge.core.parameters import Parameters
+from reflexive_dsge.kernel import runner, step
+from reflexive_dsge.kernel.state import Rules
+from reflexive_dsge.simulation.experiment import Experiment
+from reflexive_dsge.simulation.population import Population
+from reflexive_dsge.society.society import Society
+from reflexive_dsge.utils.garbage import collect_rarely
+from reflexive_dsge.utils.machine_code import awaits_compiling
 
 
 def compile_ahead() -> None:
-    """Let a second process compile the step, while this one compiles the drawing of networks."""
-    from reflexive_dsge.kernel.step import run_steps
-    from reflexive_dsge.utils.machine_code import awaits_compiling
-
-    if not awaits_compiling(run_steps):
+    """Let a second process compile the step, while this one compiles all else that a run needs."""
+    if not awaits_compiling(step.run_steps):
         return
     remark("Compiling the model for this processor. This happens once.")
     if (os.cpu_count() or 1) < 2:
         return
-    from reflexive_dsge.core.parameters import Parameters
-    from reflexive_dsge.society.society import build_society
-
     quiet = subprocess.DEVNULL  # if it fails, this process compiles the step, and says why
-    helper = subprocess.Popen([sys.executable, "-P", "-c", _STEP], stdout=quiet, stderr=quiet)
+    helper = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdout=quiet, stderr=quiet)
     try:
-        build_society(Parameters(households=200), 0)
+        _compile_all_but_the_step()
         helper.wait()
     finally:
         helper.kill()
+
+
+def _compile_all_but_the_step() -> None:
+    economy = Experiment(Parameters(households=200)).begin(0)
+    economy.take_steps(np.zeros((2, len(COLUMNS))), kernel=lambda *_: None)
+    economy.summary()
+
+
+def _compile_the_step() -> None:
+    ones = np.ones(2)
+    society = Society(ones, Network.from_edges(2, [0], [1]))
+    people = Population(society, consumption=ones, propensity=ones)
+    state = people.arrays(Rules(1.0, 1.0, 0.0, np.empty((0, DECILES))))
+    runner.run_steps(state, ones, runner.NO_CLASS_SHOCKS, np.zeros((2, len(COLUMNS))))
+
+
+if __name__ == "__main__":
+    collect_rarely()
+    _compile_the_step()
