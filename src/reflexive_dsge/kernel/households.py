@@ -54,7 +54,8 @@ def choose(
     whole = stop - (stop - start) % width
     for i in range(start, whole, width):
         _work(state, group(now, i, width), i - start, choice)
-        if state.households.skill.size >= PAYS_FROM:
+        # Side by side there are never so many, and even asking would cost a twelfth of the step.
+        if now.ndim == 1 and state.households.skill.size >= PAYS_FROM:
             fetch_ahead(state, before, now, i)
     if whole < stop:
         _work(state, group(now, whole, stop - whole), 0, choice)
