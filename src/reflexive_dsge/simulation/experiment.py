@@ -130,9 +130,8 @@ class Experiment:
 
     def _change_household(self, economy: Economy) -> list[str]:
         old, new = economy.kind, self.kind
-        if new.name == old.name:  # which keeps the settings that it had, unless they are named
-            kept = old.settings.keys() & new.settings.keys() - new.chosen
-            new = new.using(**{name: old.settings[name] for name in kept})
+        if new.name == old.name:  # its class may have been edited, and have lost a setting
+            new = new.inheriting({k: v for k, v in old.settings.items() if k in new.settings})
         economy.set_kind(new)
         if new.digest != old.digest:
             return [f"other equations for the household, those of {new!r}"]

@@ -76,6 +76,10 @@ class HouseholdKind:
         }
         return replace(self, declared={**self.declared, **values}, chosen=self.chosen | {*values})
 
+    def inheriting(self, earlier: Mapping[str, float]) -> Self:
+        """With the settings of an earlier run, except those that were named in `using`."""
+        return self.using(**{name: v for name, v in earlier.items() if name not in self.chosen})
+
     def describe(self) -> dict[str, Any]:
         """What a stored result keeps of it. `reopen` is the way back."""
         return {"name": self.name, "settings": self.settings, "digest": self.digest}
@@ -171,7 +175,7 @@ def reopen(described: Mapping[str, Any], given: HouseholdSource = None) -> House
             f"{name} has changed since this was made: its equations, or the constants in them, "
             "are not the same. Give it as it was, or begin anew."
         )
-    return kind.using(**{key: value for key, value in settings.items() if key not in kind.chosen})
+    return kind.inheriting(settings)
 
 
 def setting_of(owner: str, settings: Mapping[str, Setting], name: str) -> Setting:
