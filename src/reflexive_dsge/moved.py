@@ -90,7 +90,6 @@ RENAMED = {
     "files.workbooks": {"is_zip": "is_workbook"},
     "forecasting.paths": {"Futures": "PathSimulator", "Luck": "Draws"},
     "forecasting.schedule": {"Script": "Schedule", "follows_a_script": "follows_a_schedule"},
-    "kernel.threads": {"Crew": "StepThreads"},
     "model.account": {"Seat": "ArrayAccount", "Seating": "PendingEdits", "seat_of": "account_of"},
     "model.registry": {"Roster": "HouseholdRegistry"},
     "server.visitor.real": {"plan_from": "server.visitor.opening:plan_from"},

@@ -5,8 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import reflexive_dsge as rd
 from reflexive_dsge import moved
 from reflexive_dsge.core import columns, network, parts
 
@@ -45,3 +47,13 @@ def test_the_modules_that_the_docs_name_have_what_they_had():
     assert columns.COLUMNS[columns.CRISIS_FRACTION] == "crisis_fraction"
     assert network.Network.from_edges(2, [0], [1]).households == 2
     assert {"SkillLaw", "NetworkLaw", "ShockLaw", "Behaviour", "Intervention"} <= vars(parts).keys()
+
+
+def test_what_public_functions_hand_out_keeps_its_released_methods(root):
+    economy = rd.simulate(rd.Parameters(households=20, eta=0), 1, 1).final_economy()
+    economy.set_out_with(np.full(20, 0.5))
+    economy.foretell(np.array([[-2.0]]))
+    assert list(economy.population.households.propensity) == [0.5] * 20
+    assert economy.finish_step()[columns.SHOCK] == -2
+    scenario = rd.read_scenario(root / "examples/policies/transfer.toml")
+    assert scenario.measure_tables()["intervention"][0]["kind"] == "transfer"

@@ -17,7 +17,7 @@ from reflexive_dsge.core.shocks import ClassShocks, FixedDraws, Shocks
 from reflexive_dsge.kernel import custom, step, trading
 from reflexive_dsge.kernel.runner import NO_CLASS_SHOCKS, run_steps
 from reflexive_dsge.kernel.state import Rules, State
-from reflexive_dsge.kernel.threads import StepThreads
+from reflexive_dsge.kernel.threads import run_in_threads
 from reflexive_dsge.kernel.watch import NOBODY, Watch
 from reflexive_dsge.simulation.faults import check_rows
 from reflexive_dsge.simulation.household_kind import PAPER, HouseholdKind
@@ -126,6 +126,9 @@ class Economy:
         self.last_row = self._settle(0.0, NO_CLASS_SHOCKS[0])
         self.restart_from(self.population.households.consumption)
 
+    # Users' interventions are handed the economy, so the names that it was released with stay.
+    foretell, set_out_with = fix_innovations, start_with
+
     def restart_from(self, consumption: Floats) -> None:
         """Give households this consumption, by rank, and let their states start anew from it."""
         self.population.households.consumption[:] = consumption
@@ -178,7 +181,9 @@ class Economy:
         self.shocks.require(1)
         if self.params.mobility and (pairs := self._draw_trades(1).pairs).size:
             trading.trade(self.state, self.population.ranking(), pairs)
-        constants = self.kind.constants if self.interventions else None
+        # Only a user's own intervention can change what a class has read from around it.
+        homes = {type(each).__module__.partition(".")[0] for each in self.interventions}
+        constants = self.kind.constants if homes - {"reflexive_dsge"} else None
         were_unchanged = constants is not None and constants.changed() is None
         for intervention in self.interventions:
             intervention.before_step(self)
@@ -230,7 +235,7 @@ class Economy:
 
     def run_on(self, rows: Floats, watch: Watch = NOBODY, threads: int = 1) -> None:
         """`take_steps`, with the trades of skill that fall between them. No intervention acts."""
-        kernel: Kernel = partial(StepThreads(threads, self.population.size).run_steps, watch=watch)
+        kernel: Kernel = partial(run_in_threads, watch=watch, threads=threads)
         if self.params.mobility:
             ranking, trades = self.population.ranking(), self._draw_trades(len(rows))
             watched = ranking.household_at[watch.ranks]

@@ -21,9 +21,7 @@ _CAUSES = (
 
 def check_rows(kind: HouseholdKind, rows: Floats, first_step: int) -> None:
     """Refuse rows, by step or by future and step, in which a fault has left NaN or infinity."""
-    if kind.is_paper or np.isfinite(
-        rows[..., :GLOBAL_CRISIS].sum() + rows[..., GLOBAL_CRISIS + 1 :].sum()
-    ):
+    if kind.is_paper:
         return
     rows = rows.reshape(-1, *rows.shape[-2:])
     senseless = ~np.isfinite(rows)

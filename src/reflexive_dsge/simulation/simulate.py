@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from reflexive_dsge.core.parameters import Parameters, check_parameters
 from reflexive_dsge.core.parts import Behaviour, Intervention, ShockLaw
 from reflexive_dsge.core.run_length import check_run_length
-from reflexive_dsge.kernel.threads import StepThreads
+from reflexive_dsge.kernel.threads import run_in_threads
 from reflexive_dsge.kernel.watch import NOBODY
 from reflexive_dsge.simulation.checkpoints import CHECKPOINT_SECONDS, Checkpoints
 from reflexive_dsge.simulation.economy import Economy
@@ -177,7 +177,7 @@ def _take_steps(economy: Economy, rows: Floats, notes: History | None, threads: 
         _run_on(economy, rows[: idle.steps], notes, threads)
         idle.end(economy)
     else:
-        economy.take_steps(rows[:1], StepThreads(threads, economy.population.size).run_steps)
+        economy.take_steps(rows[:1], partial(run_in_threads, threads=threads))
         if notes is not None:
             notes.note(economy.time, economy.population)
 
