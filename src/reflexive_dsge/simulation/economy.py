@@ -182,8 +182,11 @@ class Economy:
         if self.params.mobility and (pairs := self._draw_trades(1).pairs).size:
             trading.trade(self.state, self.population.ranking(), pairs)
         # Only a user's own intervention can change what a class has read from around it.
-        homes = {type(each).__module__.partition(".")[0] for each in self.interventions}
-        constants = self.kind.constants if homes - {"reflexive_dsge"} else None
+        constants = self.kind.constants
+        if constants is not None and all(
+            type(each).__module__.startswith("reflexive_dsge.") for each in self.interventions
+        ):
+            constants = None
         were_unchanged = constants is not None and constants.changed() is None
         for intervention in self.interventions:
             intervention.before_step(self)
